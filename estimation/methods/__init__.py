@@ -1,0 +1,1 @@
+"""Statistics on arrays, with a row for each survey. Nothing here needs Django."""
