@@ -1,0 +1,48 @@
+PYTHON ?= python3
+PORT ?= 8000
+BIN = .venv/bin
+INSTALL = $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
+
+.PHONY: run test test-sqlite test-postgres test-wheel lint pins
+
+run: .venv/product
+	$(BIN)/fisheries serve --demo --port $(PORT)
+
+test: test-sqlite test-postgres
+
+test-sqlite: .venv/tools
+	scripts/install-test-programs
+	TEST_DATABASE_URL= $(BIN)/pytest -q $(ARGS)
+
+test-postgres: .venv/tools
+	scripts/install-test-programs
+	$(BIN)/python -m tests.support.with_postgres $(BIN)/pytest -q $(ARGS)
+
+test-wheel: .venv/product
+	scripts/test-wheel
+
+lint: .venv/tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+	$(BIN)/fisheries makemigrations --check --dry-run --settings tests.settings
+
+# Needs uv.
+pins:
+	uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
+		--no-header --no-annotate --quiet --output-file constraints.txt
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.version_info < (3, 11) and sys.exit("Fisheries needs Python 3.11 or later. Name one with: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+
+.venv/product: pyproject.toml constraints.txt | $(BIN)/pip
+	@echo "Installing Fisheries in .venv"
+	$(INSTALL) --editable .
+	@touch $@
+
+.venv/tools: pyproject.toml constraints.txt | $(BIN)/pip
+	@echo "Installing Fisheries and its test tools in .venv"
+	$(INSTALL) --editable '.[dev]'
+	@touch $@ .venv/product

@@ -1,0 +1,3 @@
+from fisheries_site.cli import main
+
+main()

@@ -1,0 +1,30 @@
+"""What each role may do."""
+
+from enum import StrEnum
+
+from django.db import models
+
+
+class Role(models.TextChoices):
+    OFFICER = "officer"
+    MANAGER = "manager"
+    ANALYST = "analyst"
+    ADMINISTRATOR = "administrator"
+
+
+class Action(StrEnum):
+    """Each value completes the sentence "Your role cannot …"."""
+
+    EDIT = "enter or edit surveys and sites"
+    APPROVE = "approve surveys"
+    CALIBRATE = "calibrate or fit models"
+    PUBLISH = "publish calibrations"
+    ADMINISTER = "manage users and regions"
+
+
+RIGHTS: dict[str, frozenset[Action]] = {
+    Role.OFFICER: frozenset({Action.EDIT}),
+    Role.MANAGER: frozenset({Action.APPROVE}),
+    Role.ANALYST: frozenset({Action.EDIT, Action.CALIBRATE, Action.PUBLISH}),
+    Role.ADMINISTRATOR: frozenset(Action),
+}

@@ -1,0 +1,57 @@
+"""The API's one error format."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from drf_spectacular.utils import extend_schema
+from rest_framework import exceptions
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView, exception_handler
+
+from fisheries_site.findings import Finding, Refused
+
+CODES = {401: "not_authenticated", 403: "forbidden", 404: "not_found"}
+
+
+def error_body(code: str, message: str, findings: Sequence[Finding] = ()) -> dict[str, Any]:
+    details = [{"field": f.field, "code": f.code, "message": f.message} for f in findings]
+    return {"error": {"code": code, "message": message, "details": details}}
+
+
+def handle(error: Exception, context: dict[str, Any]) -> Response | None:
+    if isinstance(error, exceptions.ValidationError):
+        error = Refused(*_flatten(error.detail, ""))
+    if isinstance(error, Refused):
+        message = " ".join(f"{f.field}: {f.message}".removeprefix(": ") for f in error.findings[:5])
+        return Response(error_body("invalid", message, error.findings), status=400)
+    if isinstance(error, PermissionDenied):
+        error = exceptions.PermissionDenied(*error.args)
+    response = exception_handler(error, context)
+    if response is not None:
+        detail = response.data["detail"]
+        response.data = error_body(CODES.get(response.status_code, detail.code), str(detail))
+    return response
+
+
+def _flatten(detail: Any, path: str) -> Iterator[Finding]:
+    """Nested errors as findings on paths such as `catches[0].counts[2]`."""
+    if isinstance(detail, exceptions.ErrorDetail):
+        yield Finding(detail.code or "invalid", path, str(detail))
+        return
+    for key, inner in detail.items() if isinstance(detail, dict) else enumerate(detail):
+        is_message = isinstance(inner, exceptions.ErrorDetail) and isinstance(detail, list)
+        if is_message or key == "non_field_errors":
+            yield from _flatten(inner, path)
+        elif isinstance(key, int):
+            yield from _flatten(inner, f"{path}[{key}]")
+        else:
+            yield from _flatten(inner, f"{path}.{key}" if path else key)
+
+
+@extend_schema(exclude=True)
+class NoSuchRoute(APIView):
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        raise exceptions.NotFound("There is no such route. Routes end with a slash.")

@@ -1,0 +1,33 @@
+"""The kinds of job, which higher layers register."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from django.utils.module_loading import import_string
+
+from fisheries_site.accounts.models import User
+from fisheries_site.jobs.models import Job
+
+Progress = Callable[[float, str], None]  # the fraction done, and what is happening
+
+
+@dataclass(frozen=True)
+class Outcome:
+    succeeded: bool
+    message: str
+    report: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Kind:
+    """`work` names a function that must be safe to run again after being cut short."""
+
+    work: str
+    report_url_name: str
+
+    def run(self, job: Job, actor: User, progress: Progress) -> Outcome:
+        return import_string(self.work)(job, actor, progress)
+
+
+KINDS: dict[str, Kind] = {}

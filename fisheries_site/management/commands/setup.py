@@ -1,0 +1,28 @@
+from typing import Any
+
+from django.conf import settings
+from django.core.management import BaseCommand, call_command
+
+from fisheries_site import installation
+from fisheries_site.accounts.services import create_first_administrator
+
+
+class Command(BaseCommand):
+    help = (
+        "Create the data folder, secret key, tables, static files, reference data and the user "
+        "admin. Safe to repeat."
+    )
+    requires_system_checks: Any = []
+    password: str | None = None
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        self.stderr.write(f"Setting up {settings.DATA_DIR}", style_func=str)
+        installation.create_data_folder()
+        call_command("migrate", verbosity=0, interactive=False)
+        installation.load_reference_data()
+        call_command("collectstatic", verbosity=0, interactive=False, ignore=["rest_framework"])
+        self.password = create_first_administrator()
+        if self.password:
+            self.stdout.write(f"Created the user admin with the password {self.password}")
+            self.stdout.write("Keep it safe: it cannot be shown again.")
+            self.stdout.flush()

@@ -1,0 +1,25 @@
+"""Helpers that page views share."""
+
+from typing import Any
+
+from django.core.paginator import Page, Paginator
+from django.forms import BaseForm
+from django.http import HttpRequest
+
+from fisheries_site.findings import Finding, Refused
+
+
+def page_of(request: HttpRequest, items: Any, size: int = 50, parameter: str = "page") -> Page:
+    return Paginator(items, size).get_page(request.GET.get(parameter))
+
+
+def show_finding(form: BaseForm, finding: Finding) -> None:
+    """Put a finding on its field, unless that field already shows why it could not be read."""
+    name = finding.field if finding.field in form.fields else None
+    if name is None or name not in form.errors:
+        form.add_error(name, finding.message)
+
+
+def show_refusal(form: BaseForm, refusal: Refused) -> None:
+    for finding in refusal.findings:
+        show_finding(form, finding)

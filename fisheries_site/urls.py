@@ -1,0 +1,32 @@
+"""Routes. The higher layers are named, not imported, so that imports still point one way."""
+
+from csp.decorators import csp_update
+from django.contrib.auth.decorators import login_required
+from django.urls import include, path, re_path
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+
+from fisheries_site import views
+from fisheries_site.api.errors import NoSuchRoute
+
+# Swagger UI sets styles inline.
+api_docs = csp_update({"style-src": ["'unsafe-inline'"]})(
+    login_required(
+        SpectacularSwaggerSplitView.as_view(url_name="api-schema", template_name="api_docs.html")
+    )
+)
+
+urlpatterns = [
+    path("", include("classification.urls")),
+    path("", include("surveys.urls")),
+    path("", include("fisheries_site.accounts.urls")),
+    path("", include("fisheries_site.jobs.urls")),
+    path("health/", views.health, name="health"),
+    path("api/v1/", views.ApiIndex.as_view(), name="api-index"),
+    path("api/v1/", include("classification.api.urls")),
+    path("api/v1/", include("estimation.api.urls")),
+    path("api/v1/", include("surveys.api.urls")),
+    path("api/v1/schema/", SpectacularAPIView.as_view(), name="api-schema"),
+    path("api/v1/docs/", api_docs, name="api-docs"),
+    re_path(r"^api/", NoSuchRoute.as_view()),
+]
+handler500 = views.server_error

@@ -1,0 +1,49 @@
+"""Routes that belong to no one subject."""
+
+from django.contrib.auth.decorators import login_not_required
+from django.db import DatabaseError, connection
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import render
+from django.views import defaults
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.reverse import reverse
+from rest_framework.views import APIView
+
+from fisheries_site.api.errors import error_body
+
+
+@login_not_required
+def health(request: HttpRequest) -> HttpResponse:
+    try:
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT 1")
+    except DatabaseError:
+        return JsonResponse({"status": "no database"}, status=503)
+    return JsonResponse({"status": "ok"})
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    if request.path.startswith("/api/"):
+        return JsonResponse(error_body("server_error", "The server failed."), status=500)
+    return defaults.server_error(request)
+
+
+def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
+    message = (
+        "This form has expired, so it was not saved. Copy what you typed from the previous page, "
+        "reload it and try again."
+    )
+    return render(request, "403.html", {"exception": message}, status=403)
+
+
+@extend_schema(exclude=True)
+class ApiIndex(APIView):
+    def get(self, request: Request) -> Response:
+        routes = {
+            "docs": "api-docs",
+            "schema": "api-schema",
+            **{f"{name}s": f"api-{name}-list" for name in ("site", "survey", "result")},
+        }
+        return Response({name: reverse(route, request=request) for name, route in routes.items()})
