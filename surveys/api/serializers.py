@@ -1,0 +1,215 @@
+from typing import Any
+
+from rest_framework import serializers
+
+from fisheries_site.accounts.access import actor_of
+from fisheries_site.accounts.models import Region
+from fisheries_site.api.strict import StrictSerializer
+from fisheries_site.findings import Finding, Refused
+from surveys import limits
+from surveys.api.fields import (
+    CountsField,
+    ObservationSerializer,
+    SpeciesField,
+    VisibleRow,
+    WordField,
+)
+from surveys.models import River, Site, Species, Survey, SurveyWarning
+from surveys.records import CatchRecord, Group, SurveyRecord, load_record, load_records
+from surveys.services.sites import save_site
+from surveys.services.surveys import save_survey
+from surveys.vocabulary import AgeClass
+
+
+class RegionSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Region
+        fields = ["id", "name", "simulated"]
+
+
+class RiverSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = River
+        fields = ["id", "name", "region", "source_id"]
+
+
+class SpeciesSerializer(serializers.ModelSerializer):
+    names: Any = serializers.SlugRelatedField(slug_field="name", many=True, read_only=True)
+
+    class Meta:
+        model = Species
+        fields = ["id", "name", "latin_name", "nfpd_id", "names"]
+
+
+class SiteSerializer(ObservationSerializer):
+    region = VisibleRow(queryset=Region.objects.all())
+    region_name = serializers.CharField(source="region.name", read_only=True)
+    river_name = serializers.CharField(
+        required=False, allow_blank=True, help_text="A river that is new to the region is added."
+    )
+    simulated = serializers.BooleanField(source="region.simulated", read_only=True)
+
+    class Meta:
+        model = Site
+        read_only_fields = ["river", "source_id"]
+        fields = [
+            "id",
+            *Site.OBSERVED,
+            "region",
+            "region_name",
+            "river_name",
+            *read_only_fields,
+            "simulated",
+        ]
+
+    def create(self, validated_data: dict[str, Any]) -> Site:
+        return self.update(Site(), validated_data)
+
+    def update(self, instance: Site, validated_data: dict[str, Any]) -> Site:
+        river_name = validated_data.pop("river_name", instance.river_name)
+        for name, value in validated_data.items():
+            setattr(instance, name, value)
+        actor = actor_of(self.context["request"])
+        return save_site(actor=actor, site=instance, river_name=river_name)
+
+
+class NestedSerializer(StrictSerializer):
+    """A list is replaced whole, so even in a PATCH each of its rows must be complete."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        values = super().to_internal_value(data)
+        for name, field in self.fields.items():
+            if field.required and name not in values:
+                raise serializers.ValidationError({name: "This field is required."}, "required")
+        return values
+
+
+class PassSerializer(NestedSerializer):
+    number = serializers.IntegerField(min_value=1, max_value=limits.MAX_PASSES)
+    duration_s = serializers.IntegerField(required=False, allow_null=True)
+
+
+class GroupSerializer(NestedSerializer):
+    species = SpeciesField()
+    age_class = WordField(AgeClass, required=False, help_text="The default is all.")
+
+
+class CatchSerializer(GroupSerializer):
+    counts = CountsField(required=False)
+    abundance_band = serializers.CharField(required=False, allow_blank=True)
+
+
+class WarningSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = SurveyWarning
+        fields = ["code", "field", "message", "acknowledged"]
+
+
+class SurveyListSerializer(serializers.ListSerializer):
+    def to_representation(self, data: Any) -> list[Any]:
+        child: Any = self.child
+        return [child.represent(record) for record in load_records(data)]
+
+
+def _rows(row: type[serializers.Serializer], most: int) -> serializers.ListSerializer:
+    return serializers.ListSerializer(child=row(), required=False, max_length=most)
+
+
+class SurveySerializer(ObservationSerializer):
+    site = VisibleRow(queryset=Site.objects.all())
+    passes = _rows(PassSerializer, limits.MAX_PASSES)
+    catches = _rows(CatchSerializer, limits.MAX_CATCH_ROWS)
+    targeted = _rows(GroupSerializer, limits.MAX_CATCH_ROWS)
+    area_used_m2 = serializers.FloatField(
+        read_only=True, allow_null=True, help_text="area_m2, or else length × width."
+    )
+    version = serializers.IntegerField(
+        required=False, help_text="If sent, an edit is refused unless this is the stored version."
+    )
+    warnings = WarningSerializer(many=True, read_only=True)
+    simulated = serializers.BooleanField(source="site.region.simulated", read_only=True)
+
+    class Meta:
+        model = Survey
+        list_serializer_class = SurveyListSerializer
+        read_only_fields = ["state", "source_id", "updated_at"]
+        fields = [
+            "id",
+            "site",
+            *Survey.OBSERVED,
+            "area_used_m2",
+            "passes",
+            "catches",
+            "targeted",
+            "warnings",
+            "version",
+            *read_only_fields,
+            "simulated",
+        ]
+
+    def to_representation(self, instance: Survey) -> dict[str, Any]:
+        return self.represent(load_record(instance))
+
+    def represent(self, record: SurveyRecord) -> dict[str, Any]:
+        return super().to_representation(_WithRows(record))
+
+    def create(self, validated_data: dict[str, Any]) -> Survey:
+        return self._save(SurveyRecord(Survey()), validated_data)
+
+    def update(self, instance: Survey, validated_data: dict[str, Any]) -> Survey:
+        return self._save(load_record(instance), validated_data)
+
+    def _save(self, record: SurveyRecord, values: dict[str, Any]) -> Survey:
+        # The version just read also guards the fields that this request leaves as they are.
+        version = values.pop("version", record.survey.version)
+        if "targeted" in values:
+            record.targets = list(dict.fromkeys(map(_group, values.pop("targeted"))))
+        if "catches" in values:
+            record.catches = [
+                CatchRecord(_group(row), row.get("counts", []), row.get("abundance_band", ""))
+                for row in values.pop("catches")
+            ]
+            counted = max((len(catch.counts) for catch in record.catches), default=0)
+            record.durations_s = record.durations_s[: counted or None]
+        if "passes" in values:
+            record.durations_s = _durations(values.pop("passes"))
+        else:
+            record.cover_counted_passes()
+        for name, value in values.items():
+            setattr(record.survey, name, value)
+        saved = save_survey(actor=actor_of(self.context["request"]), record=record, version=version)
+        return Survey.objects.get(pk=saved.pk)
+
+
+class _WithRows:
+    """A survey whose passes, catches and targets read as the API nests them."""
+
+    def __init__(self, record: SurveyRecord) -> None:
+        self._survey = record.survey
+        self.passes = [{"number": n, "duration_s": s} for n, s in enumerate(record.durations_s, 1)]
+        self.targeted = [group._asdict() for group in record.targets]
+        self.catches = [
+            c.group._asdict() | {"counts": c.counts, "abundance_band": c.abundance_band}
+            for c in record.catches
+        ]
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._survey, name)
+
+
+def _group(row: dict[str, Any]) -> Group:
+    return Group(row["species"], row.get("age_class", AgeClass.ALL.value))
+
+
+def _durations(passes: list[dict[str, Any]]) -> list[int | None]:
+    in_order = sorted(passes, key=lambda row: row["number"])
+    if [row["number"] for row in in_order] != list(range(1, len(passes) + 1)):
+        message = "Number the passes from 1, with none missing or repeated."
+        raise Refused(Finding("gap_in_passes", "passes", message))
+    return [row.get("duration_s") for row in in_order]
+
+
+class ApprovalSerializer(StrictSerializer):
+    version = serializers.IntegerField(
+        required=False, help_text="If sent, approval is refused unless this is the stored version."
+    )

@@ -1,0 +1,87 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from fisheries_site.accounts.access import actor_of, require
+from fisheries_site.accounts.models import Region
+from fisheries_site.accounts.roles import Action
+from surveys.api import serializers
+from surveys.filters import RiverFilters, SiteFilters, SurveyFilters
+from surveys.models import River, Site, Species, Survey
+from surveys.services.sites import delete_site
+from surveys.services.surveys import approve_survey, delete_survey
+
+
+class Visible(viewsets.GenericViewSet):
+    """Rows outside the user's regions are not found."""
+
+    lookup_value_regex = "[0-9]{1,18}"
+
+    def get_queryset(self) -> Any:
+        rows: Any = super().get_queryset()
+        return rows.visible_to(actor_of(self.request))
+
+    def check_permissions(self, request: Request) -> None:
+        # The services would refuse too, but only after complaining about the body.
+        super().check_permissions(request)
+        if self.action in ("create", "update", "partial_update", "destroy"):
+            require(actor_of(request), Action.EDIT)
+
+
+class Regions(Visible, viewsets.ReadOnlyModelViewSet):
+    """The regions that you can see."""
+
+    queryset = Region.objects.all()
+    serializer_class = serializers.RegionSerializer
+
+
+class Rivers(Visible, viewsets.ReadOnlyModelViewSet):
+    """Rivers. One that crosses a boundary is listed in each region."""
+
+    queryset = River.objects.all()
+    serializer_class = serializers.RiverSerializer
+    filterset_class = RiverFilters
+
+
+class SpeciesList(viewsets.ReadOnlyModelViewSet):
+    """Species, with every name that is accepted for each."""
+
+    queryset = Species.objects.prefetch_related("names")
+    serializer_class = serializers.SpeciesSerializer
+
+
+class Sites(Visible, viewsets.ModelViewSet):
+    """Sites. A field that an edit leaves out keeps its value."""
+
+    queryset = Site.objects.select_related("region", "river")
+    serializer_class = serializers.SiteSerializer
+    filterset_class = SiteFilters
+
+    def perform_destroy(self, instance: Site) -> None:
+        delete_site(actor=actor_of(self.request), site=instance)
+
+
+class Surveys(Visible, viewsets.ModelViewSet):
+    """Surveys, with their passes and catches. Results are ready when a write returns."""
+
+    queryset = Survey.objects.select_related("site__region").prefetch_related("warnings")
+    serializer_class = serializers.SurveySerializer
+    filterset_class = SurveyFilters
+
+    def perform_destroy(self, instance: Survey) -> None:
+        delete_survey(actor=actor_of(self.request), survey=instance)
+
+    @extend_schema(request=serializers.ApprovalSerializer)
+    @action(detail=True, methods=["post"])
+    def approve(self, request: Request, pk: str) -> Response:
+        """Approve a survey. A later edit sets it back to submitted."""
+        body = serializers.ApprovalSerializer(data=request.data)
+        body.is_valid(raise_exception=True)
+        survey = approve_survey(
+            actor=actor_of(request), survey=self.get_object(), **body.validated_data
+        )
+        return Response(self.get_serializer(survey).data)

@@ -1,0 +1,154 @@
+"""The survey form's grid: a row for each species and age class, and a column for each pass."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+from django import forms
+
+from fisheries_site.findings import Finding
+from fisheries_site.pages import show_finding
+from surveys import limits
+from surveys.forms.fields import TypedField, whole_field
+from surveys.numbers import parse_number
+from surveys.records import CatchRecord, SurveyRecord, without_trailing_blanks
+from surveys.species_names import SpeciesNames
+from surveys.vocabulary import AgeClass
+
+CELL = re.compile(r"row(\d{1,3})_pass(\d{1,2})")
+PATH = re.compile(r"(catches|passes)\[(\d+)\]\.(\w+)(?:\[(\d+)\])?")
+AGES = [("all", "All ages"), ("0+", "0+ (fry)"), (">0+", ">0+ (parr, older)")]
+
+
+def _seconds(minutes: str) -> int:
+    return round(60 * min(parse_number(minutes), 1e9))
+
+
+class CatchGrid(forms.Form):
+    """The page adds rows and passes by numbering more fields, so the data sets the size."""
+
+    use_required_attribute = False
+    max_passes, max_rows = limits.MAX_PASSES, limits.MAX_CATCH_ROWS
+
+    passes = whole_field("Passes fished", help_text="Needed only if nothing was caught")
+
+    def __init__(self, data: Any, *, record: SurveyRecord, names: SpeciesNames) -> None:
+        super().__init__(data, initial=_initial(record))
+        self.names = names
+        self.stored_bands = any(catch.abundance_band for catch in record.catches)
+        cells = [match for name in data or () if (match := CELL.fullmatch(name))]
+        rows = max([len(record.catches) + 1, 3, *(int(cell[1]) for cell in cells)])
+        passes = max([len(record.durations_s), 3, *(int(cell[2]) for cell in cells)])
+        self.row_numbers = range(1, min(rows, limits.MAX_CATCH_ROWS + 1) + 1)
+        self.pass_numbers = range(1, min(passes, limits.MAX_PASSES + 1) + 1)
+        self._filled_rows: list[int] = []
+        for number in self.pass_numbers:
+            label = f"Minutes for pass {number}"
+            self.fields[f"minutes{number}"] = TypedField(_seconds, "decimal", label=label)
+        for row in self.row_numbers:
+            self._add_row(row)
+        for name, field in self.fields.items():
+            if name != "passes":
+                field.widget.attrs["aria-label"] = field.label
+
+    def _add_row(self, row: int) -> None:
+        self.fields[f"row{row}_species"] = forms.CharField(
+            label=f"Row {row}, species",
+            required=False,
+            widget=forms.TextInput({"list": "species", "autocomplete": "off"}),
+        )
+        self.fields[f"row{row}_age_class"] = forms.ChoiceField(
+            label=f"Row {row}, age class", choices=AGES, required=False
+        )
+        for number in self.pass_numbers:
+            self.fields[f"row{row}_pass{number}"] = whole_field(f"Row {row}, pass {number}")
+        if self.stored_bands:
+            self.fields[f"row{row}_abundance_band"] = forms.CharField(
+                label=f"Row {row}, abundance band", required=False
+            )
+
+    def rows(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "species": self[f"row{row}_species"],
+                "age_class": self[f"row{row}_age_class"],
+                "counts": [self[f"row{row}_pass{number}"] for number in self.pass_numbers],
+                "band": self[f"row{row}_abundance_band"] if self.stored_bands else None,
+                "errors": [
+                    message
+                    for name, messages in self.errors.items()
+                    if name.startswith(f"row{row}_")
+                    for message in messages
+                ],
+            }
+            for row in self.row_numbers
+        ]
+
+    def minutes(self) -> list[forms.BoundField]:
+        return [self[f"minutes{number}"] for number in self.pass_numbers]
+
+    def fill(self, record: SurveyRecord) -> None:
+        """Put what could be read into the record."""
+        self.is_valid()
+        values = self.cleaned_data
+        record.catches = []
+        for row in self.row_numbers:
+            if catch := self._catch(row):
+                record.catches.append(catch)
+                self._filled_rows.append(row)
+        minutes = [values.get(f"minutes{number}") for number in self.pass_numbers]
+        record.durations_s = without_trailing_blanks(minutes)
+        record.cover_counted_passes()
+        if (stated := values.get("passes")) is not None:
+            least = max(len(record.durations_s), 1)
+            if least <= stated <= limits.MAX_PASSES:
+                record.durations_s += [None] * (stated - len(record.durations_s))
+            else:
+                self.add_error("passes", f"This must be from {least} to {limits.MAX_PASSES}.")
+
+    def _catch(self, row: int) -> CatchRecord | None:
+        values, species = self.cleaned_data, f"row{row}_species"
+        cells = [f"row{row}_pass{number}" for number in self.pass_numbers]
+        counts = [values.get(cell) for cell in cells]
+        band = values.get(f"row{row}_abundance_band", "")
+        if not values.get(species):
+            if band or any(self[cell].value() for cell in cells):
+                self.add_error(species, "Name the species, or clear the row.")
+            return None
+        try:
+            age_class = values.get(f"row{row}_age_class") or AgeClass.ALL.value
+            return CatchRecord(self.names.group(values[species], age_class), counts, band)
+        except ValueError as error:
+            self.add_error(species, str(error))
+            return None
+
+    def show(self, finding: Finding) -> bool:
+        """Put a finding on its cell. False if it is about some other part of the survey."""
+        if match := PATH.fullmatch(finding.field):
+            index = int(match[2])
+            if match[1] == "passes":
+                name = f"minutes{index + 1}"
+            else:
+                cell = f"pass{int(match[4]) + 1}" if match[4] else match[3]
+                name = f"row{self._filled_rows[index]}_{cell}"
+            show_finding(self, replace(finding, field=name))
+        elif finding.field in ("passes", "catches"):
+            if not (finding.code == "no_passes" and self.errors):
+                show_finding(self, finding)
+        else:
+            return False
+        return True
+
+
+def _initial(record: SurveyRecord) -> dict[str, Any]:
+    initial: dict[str, Any] = {}
+    for row, catch in enumerate(record.catches, 1):
+        initial[f"row{row}_species"] = catch.group.species.name
+        initial[f"row{row}_age_class"] = catch.group.age_class
+        initial[f"row{row}_abundance_band"] = catch.abundance_band
+        initial |= {f"row{row}_pass{n}": count for n, count in enumerate(catch.counts, 1)}
+    for number, duration_s in enumerate(record.durations_s, 1):
+        initial[f"minutes{number}"] = duration_s and round(duration_s / 60, 2)
+    if len(record.durations_s) > max((len(catch.counts) for catch in record.catches), default=0):
+        initial["passes"] = len(record.durations_s)
+    return initial

@@ -1,0 +1,63 @@
+from typing import Any
+
+from django import forms
+
+from fisheries_site.accounts.models import Region, User
+from fisheries_site.findings import Refused
+from fisheries_site.pages import show_finding, show_refusal
+from surveys.checks import check_site
+from surveys.forms.fields import field_for
+from surveys.models import River, Site
+from surveys.services.sites import has_derived_coordinates, save_site
+
+HELP = {
+    "grid_reference": "Such as SJ 123 456",
+    "latitude": "If there is no grid reference",
+    "longitude": "West is negative",
+}
+
+
+class SiteForm(forms.Form):
+    use_required_attribute = False
+
+    region = forms.ModelChoiceField(Region.objects.none(), empty_label="Choose a region")
+    river = forms.CharField(required=False, widget=forms.TextInput({"list": "rivers"}))
+
+    def __init__(self, data: Any, *, actor: User, site: Site, prefix: str | None = None) -> None:
+        self.actor, self.site = actor, site
+        regions = Region.objects.editable_by(actor)
+        initial = {name: getattr(site, name) for name in Site.OBSERVED}
+        initial["river"] = site.river_name
+        real = list(regions.filter(simulated=False)[:2])
+        initial["region"] = site.region_id or (real[0].pk if len(real) == 1 else None)
+        if has_derived_coordinates(site):
+            initial["latitude"] = initial["longitude"] = None
+        super().__init__(data, initial=initial, prefix=prefix)
+        self.fields["region"].queryset = regions  # type: ignore[attr-defined]
+        self.only_demonstration = not real
+        for name in Site.OBSERVED:
+            self.fields[name] = field_for(Site, name)
+            self.fields[name].help_text = HELP.get(name, "")
+
+    def river_names(self) -> Any:
+        rivers = River.objects.visible_to(self.actor)
+        return rivers.values_list("name", flat=True).distinct()[:2000]
+
+    def save(self) -> Site | None:
+        """Store the site, or else show every reason why not."""
+        self.is_valid()
+        for name in Site.OBSERVED:
+            if name in self.cleaned_data:
+                setattr(self.site, name, self.cleaned_data[name])
+        if self.errors:
+            for finding in check_site(self.site):
+                show_finding(self, finding)
+            return None
+        self.site.region = self.cleaned_data["region"]
+        try:
+            return save_site(
+                actor=self.actor, site=self.site, river_name=self.cleaned_data["river"]
+            )
+        except Refused as refusal:
+            show_refusal(self, refusal)
+            return None

@@ -1,0 +1,165 @@
+"""Matching the sites that files name to stored regions, rivers and sites."""
+
+from collections import defaultdict
+from typing import Any
+
+from fisheries_site.accounts.access import can
+from fisheries_site.accounts.models import Region, User
+from fisheries_site.accounts.roles import Action
+from fisheries_site.accounts.services import create_region
+from surveys.checks import check_site
+from surveys.checks.values import check_text
+from surveys.importing.entries import Reading, SiteEntry
+from surveys.models import Revision, River, Site
+from surveys.services.sites import place_on_grid, site_content, store_sites
+from surveys.words import name_key
+
+UNASSIGNED = "Unassigned"
+POSITION = ("grid_reference", "latitude", "longitude")
+
+
+class SitePlan:
+    """The site that each entry stands for. Nothing is written until `store`."""
+
+    def __init__(self, reading: Reading, actor: User) -> None:
+        self.reading, self.actor, self.report = reading, actor, reading.report
+        self.regions = {name_key(region.name): region for region in Region.objects.all()}
+        self.rivers: dict[tuple[str, str | int | None], River] = {}
+        for river in River.objects.select_related("region").order_by("pk"):
+            self._list_river(river)
+        self.by_source_id: dict[int | None, Site] = {}
+        self.by_name: dict[tuple[str, ...], list[Site]] = defaultdict(list)
+        for site in Site.objects.select_related("region", "river"):
+            self.by_source_id[site.source_id] = site
+            self.by_name[_identity_of(site)].append(site)
+        self.sites: dict[SiteEntry, Site] = {}
+        self.before: dict[int, dict[str, Any] | None] = {}  # by id(): a new site has no key yet
+        self.refused_regions: set[str] = set()
+        for entry in reading.sites.values():
+            self._plan(entry)
+        self.to_store: list[Site] = []
+        for identity, site in {id(site): site for site in self.sites.values()}.items():
+            unchanged = self.before[identity] == site_content(site)
+            self.report.sites["unchanged" if unchanged else "changed" if site.pk else "new"] += 1
+            if not unchanged:
+                self.to_store.append(site)
+
+    def store(self) -> None:
+        for site in self.to_store:
+            if site.region.pk is None:
+                site.region.pk = create_region(actor=self.actor, name=site.region.name).pk
+                site.region.refresh_from_db()
+            if site.river and site.river.pk is None:
+                site.river.save()
+        for start in range(0, len(self.to_store), 500):
+            batch = self.to_store[start : start + 500]
+            store_sites(actor=self.actor, sites=batch, change=Revision.Change.IMPORTED)
+
+    def _plan(self, entry: SiteEntry) -> None:
+        site = self._find(entry) or Site(source_id=entry.source_id)
+        if site.pk and not can(self.actor, Action.EDIT, site.region.pk):
+            self.report.error(entry.place_of("source_id"), "This site is outside your regions.")
+            site = Site(source_id=entry.source_id)
+        # Two entries can be one site: NFPD knows it by its id, and a sheet by its name.
+        is_known = site.pk is not None or id(site) in self.before
+        if is_known:
+            self.by_name[_identity_of(site)].remove(site)
+        self.before.setdefault(id(site), site_content(site) if is_known else None)
+        if not is_known or (entry.source_id and not site.edited_here):
+            self._move(site, entry)
+        self._fill(site, entry)
+        findings = [*check_site(site), *check_text("river", site.river_name, 200)]
+        findings += check_text("region", site.region.name, 200)
+        for finding in findings:
+            self.report.error(entry.place_of(finding.field), finding.message)
+        if not findings:
+            place_on_grid(site)
+        self.sites[entry] = site
+        self.by_name[_identity_of(site)].append(site)
+
+    def _find(self, entry: SiteEntry) -> Site | None:
+        if entry.source_id:
+            return self.by_source_id.get(entry.source_id)
+        values = entry.values
+        region = self._region(values.get("region") or self.reading.default_region, entry)
+        if region.name in self.refused_regions:
+            return None
+        found = self.by_name[
+            _identity(region.name, values.get("river", ""), values.get("name", ""))
+        ]
+        if len(found) > 1:
+            found = [s for s in found if s.grid_reference == values.get("grid_reference")] or found
+        if len(found) > 1:
+            message = f"{len(found)} sites have this name. Add the grid reference of the right one."
+            self.report.error(entry.place_of("name"), message)
+        return found[0] if found else None
+
+    def _move(self, site: Site, entry: SiteEntry) -> None:
+        """Set the region and river. A file that names neither leaves a stored site where it is."""
+        values = entry.values
+        if "region" in values or not site.pk or site.region.name == UNASSIGNED:
+            site.region = self._region(values.get("region") or self.reading.default_region, entry)
+        if "river" in values:
+            site.river = self._river(site, values["river"], values.get("river_source_id"))
+        elif site.river:
+            site.river = self._river(site, site.river.name, site.river.source_id)
+
+    def _region(self, name: str, entry: SiteEntry) -> Region:
+        region = self.regions.setdefault(name_key(name), Region(name=name))
+        if region.simulated:
+            message = f"{region} is simulated, so real surveys cannot be imported into it."
+        elif region.pk is None and not can(self.actor, Action.ADMINISTER):
+            message = f"There is no region called {name}. An administrator can add it."
+        elif not can(self.actor, Action.EDIT, region.pk):
+            message = f"{region} is outside your regions."
+        else:
+            return region
+        self.refused_regions.add(region.name)
+        self.report.error(entry.place_of("region"), message)
+        return region
+
+    def _river(self, site: Site, name: str, source_id: int | None) -> River:
+        """NFPD's rivers match by id, since a region can have two of one name."""
+        wanted = (site.region.name, source_id or name_key(name))
+        if wanted not in self.rivers:
+            self._list_river(River(region=site.region, name=name, source_id=source_id))
+        return self.rivers[wanted]
+
+    def _list_river(self, river: River) -> None:
+        for name in (river.source_id, name_key(river.name)):
+            self.rivers.setdefault((river.region.name, name), river)
+
+    def _fill(self, site: Site, entry: SiteEntry) -> None:
+        values = {name: entry.values[name] for name in Site.OBSERVED if name in entry.values}
+        if site.name and not entry.source_id:
+            values.pop("name", None)  # it matched, at most with other capitals
+        held = {name: getattr(site, name) for name in Site.OBSERVED}
+        held = {name: value for name, value in held.items() if value not in (None, "")}
+        differing = [name for name in values if held.get(name, values[name]) != values[name]]
+        for name in differing:
+            if site.edited_here:
+                message = (
+                    f"{site} was edited here, so it keeps {held[name]}, not {values.pop(name)}."
+                )
+            else:
+                message = f"This changes {site} from {held[name]} to {values[name]}."
+            self.report.warn(entry.place_of(name), message)
+        hints = {name: value for name, value in entry.hints.items() if name not in held}
+        if "latitude" in held:
+            hints.pop("grid_reference", None)
+        if any(name in values and values[name] != held.get(name) for name in POSITION):
+            if site.edited_here and "latitude" in held:
+                values = {name: value for name, value in values.items() if name not in POSITION}
+            else:
+                site.grid_reference, site.latitude, site.longitude = "", None, None
+        for name, value in (hints | values).items():
+            setattr(site, name, value)
+        site.source_details = site.source_details | entry.details
+
+
+def _identity(*names: str) -> tuple[str, ...]:
+    return tuple(map(name_key, names))
+
+
+def _identity_of(site: Site) -> tuple[str, ...]:
+    return _identity(site.region.name, site.river_name, site.name)

@@ -1,0 +1,145 @@
+"""Matching the surveys in files to stored ones, and deciding what becomes of each."""
+
+import re
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import dataclass
+from typing import Any
+
+from django.db.models import Q
+
+from fisheries_site.accounts.access import can
+from fisheries_site.accounts.models import User
+from fisheries_site.accounts.roles import Action
+from fisheries_site.findings import Finding, warning
+from surveys.checks import check_survey
+from surveys.importing.entries import SiteEntry, SurveyEntry
+from surveys.importing.nfpd_counts import COVERS
+from surveys.importing.report import Place
+from surveys.models import Site, Survey
+from surveys.records import CatchRecord, SurveyRecord, load_records
+from surveys.vocabulary import AgeClass
+from surveys.words import name_key
+
+CATCH_PATH = re.compile(r"catches\[(\d+)\]\.(\w+)(?:\[(\d+)\])?")
+
+
+@dataclass(slots=True)
+class SurveyPlan:
+    entry: SurveyEntry
+    record: SurveyRecord
+    outcome: str  # new, changed, unchanged or kept
+    findings: list[Finding]
+
+    def place_of(self, finding: Finding) -> Place:
+        """The cell that a finding is about. The file's catches come first in the record."""
+        match = CATCH_PATH.fullmatch(finding.field)
+        if not match:
+            return self.entry.place_of(finding.field)
+        if int(match[1]) >= len(self.entry.catches):
+            return self.entry.first
+        catch = self.entry.catches[int(match[1])]
+        if match[3] and int(match[3]) < len(catch.count_headings):
+            return catch.place._replace(column=catch.count_headings[int(match[3])])
+        return catch.place
+
+
+def plan_surveys(
+    entries: Sequence[SurveyEntry], sites: dict[SiteEntry, Site], actor: User, *, lock: bool = False
+) -> list[SurveyPlan]:
+    by_hand = [entry for entry in entries if not entry.source_id]
+    nearby = Survey.objects.filter(
+        Q(source_id__in=[entry.source_id for entry in entries if entry.source_id])
+        | Q(
+            site__in={sites[entry.site].pk for entry in by_hand} - {None},
+            date__in={entry.values.get("date") for entry in by_hand} - {None},
+        )
+    ).select_related("site")
+    records = load_records(nearby.select_for_update(of=["self"]) if lock else nearby)
+    stored = {_identity(record.survey): record for record in records}
+    visits = {(record.survey.site_id, record.survey.date) for record in records}
+
+    plans = []
+    for entry in entries:
+        record = _as_read(entry, sites[entry.site])
+        if before := stored.get(_identity(record.survey)):
+            plans.append(_plan_change(entry, record, before, actor))
+            continue
+        findings = check_survey(record)
+        if not entry.source_id and (record.survey.site.pk, record.survey.date) in visits:
+            message = "This site already has a different survey on this day. Is this the same one?"
+            findings.append(warning("same_day", "date", message))
+        plans.append(SurveyPlan(entry, record, "new", findings))
+    return plans
+
+
+def _identity(survey: Survey) -> Any:
+    return survey.source_id or (
+        survey.site.pk,
+        survey.date,
+        survey.method,
+        name_key(survey.survey_ref),
+    )
+
+
+def _as_read(entry: SurveyEntry, site: Site) -> SurveyRecord:
+    values = {name: entry.values[name] for name in Survey.OBSERVED if name in entry.values}
+    record = SurveyRecord(
+        Survey(site=site, source_id=entry.source_id, source_details=entry.details, **values),
+        durations_s=[None] * entry.values.get("passes", 1),
+        catches=[catch.record for catch in entry.catches],
+        targets=list(entry.targets),
+    )
+    record.cover_counted_passes()
+    return record
+
+
+def _plan_change(
+    entry: SurveyEntry, read: SurveyRecord, before: SurveyRecord, actor: User
+) -> SurveyPlan:
+    if not can(actor, Action.EDIT, before.survey.site.region_id):
+        refusal = Finding("forbidden", "date", "This survey is outside your regions.")
+        return SurveyPlan(entry, read, "kept", [refusal])
+    if errors := [finding for finding in check_survey(read) if finding.is_error]:
+        return SurveyPlan(entry, read, "kept", errors)
+
+    absent = [catch for catch in before.catches if not _is_replaced(catch, read.catches)]
+    record = _merged(entry, read, before, absent)
+    if record.content() == before.content():
+        return SurveyPlan(entry, record, "unchanged", [])
+    if before.survey.edited_here:
+        message = "This survey was entered or edited here, and the file differs. Ours is kept."
+        return SurveyPlan(entry, before, "kept", [warning("edited_here", "date", message)])
+    findings = [*check_survey(record), warning("changed", "date", "This changes a stored survey.")]
+    if absent:
+        groups = ", ".join(str(catch.group) for catch in absent)
+        fate = "removed" if entry.source_id else "kept"
+        message = f"Stored catches that are not in the file are {fate}: {groups}."
+        findings.append(warning("absent_rows", "date", message))
+    return SurveyPlan(entry, record, "changed", findings)
+
+
+def _is_replaced(stored: CatchRecord, catches: list[CatchRecord]) -> bool:
+    ages = {c.group.age_class for c in catches if c.group.species == stored.group.species}
+    return bool(ages) and (stored.group.age_class in {*ages, AgeClass.ALL} or AgeClass.ALL in ages)
+
+
+def _merged(
+    entry: SurveyEntry, read: SurveyRecord, before: SurveyRecord, absent: list[CatchRecord]
+) -> SurveyRecord:
+    """NFPD gives a survey whole. A sheet may give only some of its species and columns."""
+    survey = copy(before.survey)
+    survey.site, survey.source_details = read.survey.site, read.survey.source_details
+    for name in Survey.OBSERVED:
+        if name != "survey_ref" and (name in entry.values or (entry.source_id and name in COVERS)):
+            setattr(survey, name, getattr(read.survey, name))
+    record = SurveyRecord(
+        survey,
+        durations_s=list(read.durations_s),
+        catches=read.catches if entry.source_id else [*read.catches, *absent],
+        targets=[*read.targets, *(group for group in before.targets if group not in read.targets)],
+    )
+    record.cover_counted_passes()
+    timed = before.durations_s[: len(record.durations_s)]
+    record.durations_s[: len(timed)] = timed
+    return record

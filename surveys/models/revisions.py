@@ -1,0 +1,46 @@
+from typing import Any
+
+from django.db import models
+
+from fisheries_site.accounts.models import Region, User
+
+
+class Revision(models.Model):
+    """A site or survey, whole, as one change left it. It outlives the record's deletion."""
+
+    class Subject(models.TextChoices):
+        SITE = "site"
+        SURVEY = "survey"
+
+    class Change(models.TextChoices):
+        ENTERED = "entered"
+        IMPORTED = "imported"
+        EDITED = "edited"
+        APPROVED = "approved"
+        DELETED = "deleted"
+
+    subject = models.CharField(max_length=10, choices=Subject)
+    subject_id = models.PositiveBigIntegerField()
+    region = models.ForeignKey(Region, on_delete=models.CASCADE, related_name="+")
+    change = models.CharField(max_length=10, choices=Change)
+    actor = models.ForeignKey(User, null=True, on_delete=models.PROTECT, related_name="+")
+    made_at = models.DateTimeField(auto_now_add=True)
+    content = models.JSONField()
+
+    class Meta:
+        ordering = ["pk"]
+        indexes = [models.Index(fields=["subject", "subject_id"], name="revision_subject")]
+
+    def __str__(self) -> str:
+        return f"{self.get_change_display()} by {self.actor or 'the command line'}"
+
+    @classmethod
+    def of(cls, row: Any, region_id: int, change: str, actor: User, content: Any) -> "Revision":
+        return cls(
+            subject=row._meta.model_name,
+            subject_id=row.pk,
+            region_id=region_id,
+            change=change,
+            actor_id=actor.pk,
+            content=content,
+        )

@@ -1,0 +1,60 @@
+"""Writing a batch of surveys' passes, catches and targets."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from surveys.models import Catch, Pass, PassCount, Target
+from surveys.records import SurveyRecord
+
+
+def store_catches(records: Sequence[SurveyRecord]) -> None:
+    """Make the stored rows match the records. Passes and catches that remain keep their ids."""
+    ids = [record.survey.pk for record in records]
+    passes = {
+        (record.survey.pk, number): {"duration_s": duration_s}
+        for record in records
+        for number, duration_s in enumerate(record.durations_s, 1)
+    }
+    catches = {
+        (record.survey.pk, catch.group.species.pk, catch.group.age_class): catch
+        for record in records
+        for catch in record.catches
+    }
+    details = {
+        key: {"abundance_band": catch.abundance_band}
+        | ({"source_id": catch.source_id} if catch.source_id else {})
+        for key, catch in catches.items()
+    }
+    targets: dict[tuple, dict[str, Any]] = {
+        (record.survey.pk, group.species.pk, group.age_class): {}
+        for record in records
+        for group in record.targets
+    }
+
+    PassCount.objects.filter(catch__survey__in=ids).delete()
+    pass_ids = _match(Pass, ids, ("survey_id", "number"), passes)
+    catch_ids = _match(Catch, ids, ("survey_id", "species_id", "age_class"), details)
+    _match(Target, ids, ("survey_id", "species_id", "age_class"), targets)
+    PassCount.objects.bulk_create(
+        PassCount(catch_id=catch_ids[key], fished_pass_id=pass_ids[key[0], number], count=count)
+        for key, catch in catches.items()
+        for number, count in enumerate(catch.fished_counts, 1)
+    )
+
+
+def _match(
+    model: Any, survey_ids: list[int], key_names: tuple[str, ...], wanted: dict[Any, dict[str, Any]]
+) -> dict[tuple, int]:
+    """Add, update and delete a model's rows until they are the wanted ones. Gives their ids."""
+    rows = {
+        tuple(getattr(row, name) for name in key_names): row
+        for row in model.objects.filter(survey__in=survey_ids)
+    }
+    model.objects.filter(pk__in=[row.pk for key, row in rows.items() if key not in wanted]).delete()
+    for key, values in wanted.items():
+        if key not in rows:
+            rows[key] = model(**dict(zip(key_names, key, strict=True)), **values)
+        elif any(getattr(rows[key], name) != value for name, value in values.items()):
+            model.objects.filter(pk=rows[key].pk).update(**values)
+    model.objects.bulk_create([row for row in rows.values() if row.pk is None])
+    return {key: rows[key].pk for key in wanted}
