@@ -1,0 +1,82 @@
+from typing import Any
+
+from rest_framework import mixins, serializers, viewsets
+
+from classification.filters import ResultFilters
+from classification.models import GRADE_CHOICES, GRADES, NoGrade, Result, Scheme
+from estimation.api.calculators import figure
+from estimation.models import Status
+from surveys.api.views import Visible
+
+
+class ProbabilitiesSerializer(serializers.Serializer):
+    def get_fields(self) -> dict[str, serializers.Field]:
+        return {grade: serializers.FloatField(min_value=0, max_value=1) for grade in GRADES}
+
+
+class OptionalChoice(serializers.ChoiceField):
+    def __init__(self, choices: list[tuple[str, str]], help_text: str) -> None:
+        super().__init__(choices, allow_null=True, read_only=True, help_text=help_text)
+
+    def to_representation(self, value: str) -> Any:
+        return value or None
+
+
+class AssessmentSerializer(serializers.Serializer):
+    species = serializers.CharField(source="estimate.species.name")
+    age_class = serializers.CharField(source="estimate.age_class")
+    catches = serializers.ListField(source="estimate.catches", child=serializers.IntegerField())
+    area_m2 = figure(source="estimate.area_m2")
+    status = serializers.ChoiceField(Status.choices, source="estimate.status")
+    message = serializers.CharField(help_text="What the result rests on, or why it has no grade.")
+    cautions = serializers.ListField(source="all_cautions", child=serializers.CharField())
+    estimator = serializers.CharField(source="estimate.estimator")
+    estimate = figure(source="estimate.estimate")
+    se = figure(source="estimate.se")
+    variance = figure(source="estimate.variance")
+    lower = figure("The lower 95% limit that pages show.")
+    upper = figure("The upper 95% limit that pages show, or null if there is none.")
+    posterior_lower = figure()
+    posterior_upper = figure()
+    capture_probability = figure(source="estimate.capture_probability")
+    density_per_100m2 = figure(source="estimate.density_per_100m2")
+    grade = OptionalChoice(GRADE_CHOICES, "The most probable class.")
+    minimum_grade = OptionalChoice(GRADE_CHOICES, "For a minimum: this grade or better.")
+    no_grade = OptionalChoice(NoGrade.choices, "Why there is no grade.")
+    probabilities = ProbabilitiesSerializer(allow_null=True)
+    scheme = serializers.CharField(allow_null=True)
+    calibration = serializers.CharField(allow_null=True)
+
+
+class ResultSerializer(AssessmentSerializer):
+    survey = serializers.IntegerField(source="estimate.survey_id")
+    site = serializers.IntegerField(source="estimate.survey.site_id")
+    site_name = serializers.CharField(source="estimate.survey.site")
+    region = serializers.IntegerField(source="estimate.survey.site.region_id")
+    date = serializers.DateField(source="estimate.survey.date")
+    implied_zero = serializers.BooleanField(source="estimate.implied_zero")
+    in_shares = serializers.BooleanField(help_text="Whether dashboards count it.")
+    simulated = serializers.BooleanField(source="estimate.survey.site.region.simulated")
+
+
+class Results(Visible, mixins.ListModelMixin):
+    """A result for each survey, species and age class."""
+
+    queryset = Result.objects.in_full()
+    serializer_class = ResultSerializer
+    filterset_class = ResultFilters
+
+
+class SchemeSerializer(serializers.ModelSerializer):
+    species = serializers.CharField(source="species.name")
+
+    class Meta:
+        model = Scheme
+        fields = "__all__"
+
+
+class Schemes(viewsets.ReadOnlyModelViewSet):
+    """Every version of the class boundaries, in fish per 100 m², with its source."""
+
+    queryset = Scheme.objects.select_related("species")
+    serializer_class = SchemeSerializer

@@ -1,0 +1,17 @@
+from django.urls import path
+from rest_framework.routers import SimpleRouter
+
+from classification.api.calculators import ProbabilityOfClass
+from classification.api.results import Results, Schemes
+
+router = SimpleRouter()
+router.register("results", Results, "api-result")
+router.register("schemes", Schemes, "api-scheme")
+urlpatterns = [
+    *router.urls,
+    path(
+        "calculators/probability-of-class/",
+        ProbabilityOfClass.as_view(),
+        name="api-probability-of-class",
+    ),
+]

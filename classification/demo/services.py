@@ -1,0 +1,42 @@
+from django.db import transaction
+
+from classification.demo.simulation import simulate
+from fisheries_site.accounts.access import require
+from fisheries_site.accounts.models import Region, User
+from fisheries_site.accounts.roles import Action
+from fisheries_site.accounts.services import create_region
+from surveys.models import Revision, River, Site, Survey
+from surveys.services.sites import save_site
+from surveys.services.surveys import approve_survey, store_surveys
+from surveys.species_names import SpeciesNames
+
+NAME = "Demonstration (simulated)"
+
+
+@transaction.atomic
+def load_demonstration(*, actor: User) -> int:
+    """The number of surveys added, which is none if the region is there already."""
+    if Region.objects.filter(simulated=True).exists():
+        return 0
+    region = create_region(actor=actor, name=NAME, simulated=True)
+    records = []
+    for river_name, site, surveys in simulate(SpeciesNames()):
+        site.region = region
+        save_site(actor=actor, site=site, river_name=river_name)
+        records += surveys
+    store_surveys(actor=actor, records=records, change=Revision.Change.ENTERED)
+    # The last season is left for a manager to approve.
+    last_year = max(record.survey.date.year for record in records)
+    for record in records:
+        if record.survey.date.year < last_year:
+            approve_survey(actor=actor, survey=record.survey)
+    return len(records)
+
+
+@transaction.atomic
+def remove_demonstration(*, actor: User) -> bool:
+    require(actor, Action.ADMINISTER)
+    for model in (Survey, Site, River):
+        model.objects.in_region(simulated=True).delete()
+    removed, _ = Region.objects.filter(simulated=True).delete()
+    return bool(removed)

@@ -1,0 +1,77 @@
+"""Results as a table. Columns are added at the end, and never renamed or moved."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+from django.db.models import QuerySet
+
+from classification.models import PROBABILITY_FIELDS, Result
+from estimation.models import Status
+from surveys.models import Survey
+
+COLUMNS = [
+    *"region river site site_id survey_id state date source_id method area_m2".split(),
+    *["species", "age_class", "catches", "estimator", "status", "estimate", "se", "lower", "upper"],
+    *["capture_probability", "density_per_100m2", "biomass_g_per_100m2", "scheme", "grade"],
+    *PROBABILITY_FIELDS,
+    *["calibration", "notes", "minimum_grade", "implied_zero", "simulated"],
+]
+BATCH = 500
+NOTHING_CAUGHT = {"status": Status.NONE_CAUGHT.value, "notes": "No fish were recorded."}
+
+
+def result_rows(surveys: QuerySet[Survey]) -> Iterator[list[Any]]:
+    """A header, then a row for each survey, species and age class.
+
+    A survey that caught nothing has one row with no species, so that it is not lost from view.
+    """
+    yield COLUMNS
+    in_order = surveys.select_related("site__region", "site__river").order_by("pk")
+    last_id = 0
+    while batch := list(in_order.filter(pk__gt=last_id)[:BATCH]):
+        last_id = batch[-1].pk
+        results = Result.objects.filter(estimate__survey__in=batch).select_related("estimate")
+        results = results.prefetch_related("estimate__species", "scheme", "calibration")
+        by_survey = defaultdict(list)
+        for result in results.order_by("pk"):
+            by_survey[result.estimate.survey_id].append(_result_cells(result))
+        for survey in batch:
+            for cells in by_survey[survey.pk] or [NOTHING_CAUGHT]:
+                row = _survey_cells(survey) | cells
+                if survey.site.region.simulated:
+                    row["notes"] = f"Simulated data. {row['notes']}"
+                yield [row.get(column) for column in COLUMNS]
+
+
+def _yes_no(value: bool) -> str:
+    return "yes" if value else "no"
+
+
+def _survey_cells(survey: Survey) -> dict[str, Any]:
+    return {
+        "region": survey.site.region.name,
+        "river": survey.site.river_name,
+        "site": str(survey.site),
+        "site_id": survey.site_id,
+        "survey_id": survey.pk,
+        "area_m2": survey.area_used_m2,
+        "simulated": _yes_no(survey.site.region.simulated),
+        **{name: getattr(survey, name) for name in ("state", "date", "source_id", "method")},
+    }
+
+
+def _result_cells(result: Result) -> dict[str, Any]:
+    estimate = result.estimate
+    figures = "age_class estimator status estimate se capture_probability density_per_100m2"
+    return {
+        **{name: getattr(estimate, name) for name in figures.split()},
+        **{name: getattr(result, name) for name in ("lower", "upper", "grade", "minimum_grade")},
+        **{name: getattr(result, name) for name in PROBABILITY_FIELDS},
+        "species": estimate.species.name,
+        "catches": " ".join(map(str, estimate.catches)),
+        "scheme": str(result.scheme or ""),
+        "calibration": str(result.calibration or ""),
+        "notes": " ".join([result.message, *result.all_cautions]),
+        "implied_zero": _yes_no(estimate.implied_zero),
+    }

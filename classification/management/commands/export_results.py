@@ -1,0 +1,34 @@
+import io
+import sys
+from argparse import ArgumentParser
+from typing import Any
+
+from django.core.management import CommandError
+
+from classification.exports import result_rows
+from fisheries_site.accounts.models import Region, User
+from fisheries_site.installation import InstalledCommand
+from fisheries_site.spreadsheets import csv_lines
+from surveys.models import Survey
+from surveys.selection import select
+from surveys.words import name_key
+
+
+class Command(InstalledCommand):
+    help = (
+        "Write results as CSV, a row for each survey, species and age class. The demonstration is "
+        "left out unless it is named or is all there is."
+    )
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--region", metavar="NAME", help="only this region")
+
+    def handle(self, *args: Any, region: str | None, **options: Any) -> None:
+        regions = {name_key(known.name): known.pk for known in Region.objects.all()}
+        if region and name_key(region) not in regions:
+            raise CommandError(f"There is no region called {region}.")
+        filters = {"region": regions[name_key(region)]} if region else {}
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8")
+        for line in csv_lines(result_rows(select(Survey.objects, User.command_line(), filters))):
+            self.stdout.write(line, ending="")

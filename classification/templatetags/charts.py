@@ -1,0 +1,97 @@
+"""The geometry of charts. Templates draw it as SVG, placed in percentages to fit any width."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from django import template
+
+from classification.models import GRADES, Result
+from classification.shares import Tally
+
+register = template.Library()
+
+PLOT_HEIGHT, PLOT_TOP = 150, 14
+
+
+def _percent(fraction: float) -> str:
+    return f"{100 * fraction:.2f}%"
+
+
+@register.inclusion_tag("classification/parts/probability_chart.html")
+def probability_chart(result: Result) -> dict[str, Any]:
+    probabilities = result.probabilities or {}
+    ranges = result.scheme.class_ranges() if result.scheme else []
+    bars = [
+        {"grade": grade, "range": span, "value": value, "width": _percent(value)}
+        for (grade, value), span in zip(probabilities.items(), ranges, strict=True)
+    ]
+    return {"bars": bars, "result": result}
+
+
+@register.inclusion_tag("classification/parts/share_bar.html")
+def share_bar(tally: Tally) -> dict[str, Any]:
+    segments, start = [], 0.0
+    for grade in GRADES:
+        if tally.grades[grade]:
+            share = tally.grades[grade] / tally.graded_sites
+            segments.append(
+                {
+                    "grade": grade,
+                    "x": _percent(start),
+                    "width": _percent(share),
+                    "middle": _percent(start + share / 2) if share >= 0.06 else None,
+                }
+            )
+            start += share
+    return {"segments": segments}
+
+
+@register.inclusion_tag("classification/parts/history_chart.html")
+def history_chart(results: Sequence[Result]) -> dict[str, Any]:
+    """Density and its limits over time. A lower bound is drawn hollow, with an open top."""
+    points = [point for result in results if (point := _point(result))]
+    if len(points) < 2:
+        return {}
+    first, last = min(p["time"] for p in points), max(p["time"] for p in points)
+    start, span = math.floor(first), math.floor(last) + 1 - math.floor(first)
+    highest = max(point["value"] for point in points)
+    reach = max(point["upper"] or 0 for point in points)
+    # One very wide interval must not flatten every point, so it runs off the top instead.
+    top = _round_up(max(highest, min(reach, 2 * highest)) or reach or 1)
+
+    def height(value: float) -> str:
+        return f"{PLOT_TOP + PLOT_HEIGHT * (1 - min(value / top, 1.06)):.1f}"
+
+    for point in points:
+        point["x"] = _percent((point["time"] - start) / span)
+        point["open"] = point["upper"] is None or point["upper"] > top
+        point["y"], point["y_lower"] = height(point["value"]), height(point["lower"])
+        point["y_upper"] = height(2 * top if point["open"] else point["upper"])
+    years = range(start, start + span, math.ceil(span / 5))
+    return {
+        "points": points,
+        "levels": [{"value": top * part, "y": height(top * part)} for part in (0, 0.5, 1)],
+        "years": [{"year": str(y), "x": _percent((y + 0.5 - start) / span)} for y in years],
+    }
+
+
+def _point(result: Result) -> dict[str, Any] | None:
+    estimate = result.estimate
+    if result.lower_per_100m2 is None:
+        return None
+    bound = estimate.is_lower_bound or estimate.estimate is None
+    date = estimate.survey.date
+    return {
+        "result": result,
+        "time": date.year + (date.timetuple().tm_yday - 1) / 366,
+        "bound": bound,
+        "value": estimate.caught_per_100m2 if bound else estimate.density_per_100m2,
+        "lower": estimate.caught_per_100m2 if bound else result.lower_per_100m2,
+        "upper": None if bound else result.upper_per_100m2,
+    }
+
+
+def _round_up(value: float) -> float:
+    unit = 10.0 ** math.floor(math.log10(value))
+    return next(step * unit for step in (1, 2, 3, 4, 6, 8, 10) if step * unit >= value)

@@ -1,0 +1,83 @@
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils.text import capfirst
+
+from classification.models import Result
+from classification.views.lists import summarise
+from fisheries_site.display import number
+from fisheries_site.pages import page_of
+from surveys.models import Revision, Site, Survey
+from surveys.records import load_record
+from surveys.views.editing import visible_site, visible_survey
+
+
+def _facts(row: Any, names: Iterable[str]) -> list[tuple[str, str]]:
+    """Labels and values, with a blank for what was not recorded."""
+    facts = []
+    for name in names:
+        field, value = row._meta.get_field(name), getattr(row, name)
+        if isinstance(value, bool):
+            value = "Yes" if value else "No"
+        elif isinstance(value, int | float):
+            value = number(value)
+        elif field.choices:
+            value = dict(field.choices).get(value)
+        facts.append((capfirst(field.verbose_name), value or ""))
+    return facts
+
+
+def _reading_order(result: Result) -> tuple[Any, ...]:
+    estimate = result.estimate
+    return not result.in_shares, not result.scheme_id, estimate.species.name, estimate.age_class
+
+
+def survey(request: HttpRequest, pk: int) -> HttpResponse:
+    survey = visible_survey(request, pk)
+    record = load_record(survey)
+    results = sorted(Result.objects.filter(estimate__survey=survey).in_full(), key=_reading_order)
+    featured = [r for r in results if r.in_shares and (r.grade or r.minimum_grade)]
+    blanks = [None] * len(record.durations_s)
+    revisions = Revision.objects.filter(subject=Revision.Subject.SURVEY, subject_id=pk)
+    context = {
+        "survey": survey,
+        "record": record,
+        "featured": featured,
+        "others": [result for result in results if result not in featured],
+        "catches": [(c, [*c.counts, *blanks][: len(blanks)]) for c in record.catches],
+        "minutes": [duration_s and duration_s / 60 for duration_s in record.durations_s],
+        "timed": any(record.durations_s),
+        "sections": {
+            "Method and extent": _facts(
+                survey, ("method", "strategy", *Survey.EXTENT, "all_species_recorded", "survey_ref")
+            ),
+            "Habitat on the day": _facts(survey, Survey.HABITAT),
+            "Gear and crew": _facts(survey, Survey.GEAR),
+        },
+        "revisions": revisions.select_related("actor").defer("content"),
+    }
+    return render(request, "classification/survey.html", context)
+
+
+def site(request: HttpRequest, pk: int) -> HttpResponse:
+    site = visible_site(request, pk)
+    page = page_of(request, site.surveys.all(), 100)
+    results = Result.objects.filter(estimate__survey__in=list(page), in_shares=True).in_full()
+    histories = defaultdict(list)
+    for result in sorted(results.order_by("-estimate__survey__date"), key=_group_order):
+        histories[str(result.estimate)].append(result)
+    context = {
+        "site": site,
+        "facts": _facts(site, (name for name in Site.OBSERVED if name != "name")),
+        "page": page,
+        "rows": summarise(list(page)),
+        "histories": sorted(histories.items(), key=lambda item: not any(r.scheme for r in item[1])),
+    }
+    return render(request, "classification/site.html", context)
+
+
+def _group_order(result: Result) -> tuple[str, str]:
+    return result.estimate.species.name, result.estimate.age_class

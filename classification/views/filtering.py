@@ -1,0 +1,60 @@
+"""The filter bar of the lists, the dashboard and the download."""
+
+from typing import Any
+
+from django import forms
+from django.http import HttpRequest
+
+from fisheries_site.accounts.access import actor_of
+from fisheries_site.accounts.models import Region
+from surveys.models import Site, Survey
+from surveys.selection import only_simulated, select, survey_years
+from surveys.vocabulary import Method, State
+
+
+class FilterBar(forms.Form):
+    q = forms.CharField(
+        label="Site, river or grid reference",
+        required=False,
+        max_length=200,
+        widget=forms.SearchInput,
+    )
+    region = forms.ModelChoiceField(Region.objects.none(), required=False)
+    site = forms.ModelChoiceField(Site.objects.none(), required=False, widget=forms.HiddenInput)
+    year = forms.IntegerField(required=False, min_value=1, max_value=9000, widget=forms.Select)
+    method = forms.ChoiceField(choices=[("", "Any method"), *Method.choices], required=False)
+    state = forms.ChoiceField(choices=[("", "Any state"), *State.choices], required=False)
+
+    def __init__(self, request: HttpRequest, *names: str, any_year: str = "Any year") -> None:
+        super().__init__(request.GET)
+        self.user = actor_of(request)
+        self.fields["site"].queryset = Site.objects.visible_to(self.user)  # type: ignore[attr-defined]
+        region: Any = self.fields["region"]
+        region.queryset = Region.objects.visible_to(self.user)
+        self._only_simulated = only_simulated(self.user)
+        has_demonstration = not self._only_simulated and region.queryset.filter(simulated=True)
+        region.empty_label = "All real regions" if has_demonstration else "All regions"
+        self.fields = {name: self.fields[name] for name in names}
+        self.is_valid()
+        if "year" in names:
+            years = survey_years(self.user, {"region": self.chosen.get("region")})
+            self.fields["year"].widget.choices = [("", any_year), *((y, str(y)) for y in years)]
+
+    @property
+    def chosen(self) -> dict[str, Any]:
+        return {name: getattr(value, "pk", value) for name, value in self.cleaned_data.items()}
+
+    @property
+    def is_narrowed(self) -> bool:
+        return bool(self.errors) or any(self.cleaned_data.values())
+
+    @property
+    def shows_simulated(self) -> bool:
+        site: Site | None = self.cleaned_data.get("site")
+        region = site.region if site else self.cleaned_data.get("region")
+        return region.simulated if region else self._only_simulated
+
+    def apply(self, model: Any = Survey, **overrides: Any) -> Any:
+        """A filter that cannot be read selects nothing, instead of everything."""
+        rows = select(model.objects, self.user, self.chosen | overrides)
+        return rows.none() if self.errors else rows

@@ -1,0 +1,73 @@
+from collections import defaultdict
+from typing import Any
+
+from django.db.models import Count, OuterRef, Q, Subquery, Sum
+from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import render
+
+from classification.exports import result_rows
+from classification.models import Result
+from classification.views.filtering import FilterBar
+from fisheries_site.pages import page_of
+from fisheries_site.spreadsheets import csv_download
+from surveys.models import Catch, Pass, PassCount, Site, Survey
+
+SURVEY_FILTERS = ("q", "region", "year", "method", "state", "site")
+
+
+def summarise(surveys: list[Survey]) -> list[dict[str, Any]]:
+    """What a list shows of each survey, in a fixed number of queries."""
+    graded = defaultdict(list)
+    results = Result.objects.filter(estimate__survey__in=surveys, in_shares=True)
+    results = results.filter(~Q(grade="") | ~Q(minimum_grade="")).select_related(
+        "estimate__species"
+    )
+    for result in results.order_by("estimate__species__name", "estimate__age_class"):
+        graded[result.estimate.survey_id].append(result)
+    passes = Pass.objects.filter(survey__in=surveys).values_list("survey").order_by()
+    counts = PassCount.objects.filter(catch__survey__in=surveys).values_list("catch__survey")
+    pass_counts, fish = dict(passes.annotate(Count("pk"))), dict(counts.annotate(Sum("count")))
+    banded = Catch.objects.filter(survey__in=surveys, counts=None).values_list("survey", flat=True)
+    return [
+        {
+            "survey": survey,
+            "passes": pass_counts.get(survey.pk, 0),
+            "fish": fish.get(survey.pk, 0),
+            "uncounted": survey.pk in banded,
+            "results": graded[survey.pk],
+        }
+        for survey in surveys
+    ]
+
+
+def surveys(request: HttpRequest) -> HttpResponse:
+    bar = FilterBar(request, *SURVEY_FILTERS)
+    page = page_of(request, bar.apply().select_related("site__river", "site__region"))
+    context = {"bar": bar, "page": page, "rows": summarise(list(page))}
+    return render(request, "classification/surveys.html", context)
+
+
+def sites(request: HttpRequest) -> HttpResponse:
+    bar = FilterBar(request, "q", "region")
+    page = page_of(request, bar.apply(Site).select_related("river", "region"))
+    listed = list(page)
+    own = Survey.objects.filter(site=OuterRef("pk"))
+    visited = Site.objects.filter(pk__in=[site.pk for site in listed]).annotate(
+        latest=Subquery(own.values("pk")[:1]), visits=Count("surveys")
+    )
+    figures = {pk: rest for pk, *rest in visited.values_list("pk", "latest", "visits")}
+    latest = Survey.objects.filter(pk__in=[survey_id for survey_id, _ in figures.values()])
+    summaries = {row["survey"].site_id: row for row in summarise(list(latest))}
+    rows = [
+        {"site": site, "visits": figures[site.pk][1], **summaries.get(site.pk, {})}
+        for site in listed
+    ]
+    return render(request, "classification/sites.html", {"bar": bar, "page": page, "rows": rows})
+
+
+def download(request: HttpRequest) -> HttpResponseBase:
+    bar = FilterBar(request, *SURVEY_FILTERS)
+    if bar.errors:
+        return surveys(request)
+    return csv_download(result_rows(bar.apply()), "results.csv")

@@ -1,0 +1,103 @@
+from django.db import models
+from django.db.models import F, Q
+
+from fisheries_site.versioned import Versioned
+from surveys import limits
+from surveys.models import Species, Survey
+from surveys.models.catches import FishGroup, once_in_a_survey
+from surveys.vocabulary import AgeClass, Method
+
+
+class Calibration(Versioned):
+    """What to expect of efficiency and abundance. A blank species, age or method matches any.
+
+    Each list of models is in order of preference; `estimation.priors` reads them.
+    """
+
+    class Origin(models.TextChoices):
+        # In order of precedence.
+        FITTED = "fitted", "Fitted in this database"
+        LITERATURE = "literature", "From the literature"
+        ASSUMPTION = "assumption", "Our assumption"
+
+    origin = models.CharField(max_length=20, choices=Origin)
+    caveat = models.TextField(blank=True)
+    species = models.ForeignKey(
+        Species, null=True, blank=True, on_delete=models.PROTECT, related_name="+"
+    )
+    age_class = models.CharField(max_length=3, choices=AgeClass, blank=True)
+    method = models.CharField(max_length=20, choices=Method, blank=True)
+    min_passes = models.PositiveSmallIntegerField(default=1)
+    efficiency_models = models.JSONField()
+    abundance_models = models.JSONField()
+    ranges = models.JSONField(default=dict)
+
+
+class Status(models.TextChoices):
+    OK = "ok"
+    NONE_CAUGHT = "none_caught"
+    NO_DEPLETION = "no_depletion"
+    MINIMUM = "minimum"
+    NOT_ESTIMABLE = "not_estimable"
+
+
+class Estimator(models.TextChoices):
+    CARLE_STRUB = "carle_strub", "Carle-Strub"
+    WYATT_LACEY = "wyatt_lacey", "Wyatt and Lacey, single pass"
+
+
+class Estimate(FishGroup):
+    """How many fish of one group a survey's site held. It can always be rebuilt."""
+
+    survey = models.ForeignKey(Survey, on_delete=models.CASCADE, related_name="estimates")
+    catches = models.JSONField(default=list)
+    implied_zero = models.BooleanField(default=False)  # looked for, with no row
+    area_m2 = models.FloatField(null=True)
+    estimator = models.CharField(max_length=30, choices=Estimator, blank=True)
+    calibration = models.ForeignKey(
+        Calibration, null=True, on_delete=models.PROTECT, related_name="+"
+    )
+    status = models.CharField(max_length=20, choices=Status)
+    estimate = models.FloatField(null=True)
+    se = models.FloatField(null=True)
+    lower = models.FloatField(null=True)
+    upper = models.FloatField(null=True)
+    capture_probability = models.FloatField(null=True)
+    chi_square = models.FloatField(null=True)
+    chi_square_p = models.FloatField(null=True)
+    explanation = models.TextField()
+    cautions = models.JSONField(default=list)
+
+    class Meta:
+        constraints = [
+            *once_in_a_survey("estimate"),
+            limits.choice_constraint("estimate", "status", Status, blank=False),
+            models.CheckConstraint(
+                condition=Q(estimate__gte=0, lower__gte=0, upper__gte=F("lower")),
+                name="estimate_limits_possible",
+            ),
+        ]
+
+    @property
+    def caught(self) -> int:
+        return sum(self.catches)
+
+    @property
+    def variance(self) -> float | None:
+        return None if self.se is None else self.se**2
+
+    @property
+    def density_per_100m2(self) -> float | None:
+        return self.per_100m2(self.estimate)
+
+    @property
+    def caught_per_100m2(self) -> float | None:
+        return self.per_100m2(self.caught)
+
+    @property
+    def is_lower_bound(self) -> bool:
+        """Whether all that can be said with confidence is "at least this many"."""
+        return self.status in (Status.MINIMUM, Status.NO_DEPLETION)
+
+    def per_100m2(self, fish: float | None) -> float | None:
+        return None if fish is None or not self.area_m2 else 100 * fish / self.area_m2
