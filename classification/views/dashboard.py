@@ -16,7 +16,7 @@ def group_code(group: Group) -> str:
 
 
 def dashboard(request: HttpRequest) -> HttpResponse:
-    bar = FilterBar(request, "region", "year", any_year="Latest at each site")
+    bar = FilterBar(request, "region", "year", any_year="Latest")
     year, schemes = bar.chosen.get("year"), Scheme.objects.current()
     history = shares.visits(bar.apply(Result, year=None), schemes)
     period = {

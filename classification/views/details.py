@@ -31,8 +31,7 @@ def _facts(row: Any, names: Iterable[str]) -> list[tuple[str, str]]:
 
 
 def _reading_order(result: Result) -> tuple[Any, ...]:
-    estimate = result.estimate
-    return not result.in_shares, not result.scheme_id, estimate.species.name, estimate.age_class
+    return not result.in_shares, not result.grade, not result.scheme_id, _group_order(result)
 
 
 def survey(request: HttpRequest, pk: int) -> HttpResponse:

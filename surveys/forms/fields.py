@@ -12,7 +12,7 @@ from fisheries_site.display import day
 from surveys.dates import parse_date
 from surveys.numbers import parse_number, parse_whole
 
-NOT_RECORDED = ("", "Not recorded")
+NOT_RECORDED = ("", "Unknown")
 
 
 class TypedField(forms.CharField):
