@@ -18,7 +18,8 @@ test-postgres: .venv/tools
 	scripts/install-test-programs
 	$(BIN)/python -m tests.support.with_postgres $(BIN)/pytest -q $(ARGS)
 
-test-wheel: .venv/product
+test-wheel: .venv/tools
+	scripts/install-test-programs
 	scripts/test-wheel
 
 lint: .venv/tools

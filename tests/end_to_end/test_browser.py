@@ -1,0 +1,118 @@
+"""Chromium against `fisheries serve`, with its real web server, worker and broker."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.reading import rows_of
+
+SHEET = "region,site,date,area_m2,species,age_class,pass_1,pass_2,pass_3\n"
+
+
+def fill(page, values):
+    for label, value in values.items():
+        field = page.get_by_label(label, exact=True)
+        if field.evaluate("element => element.tagName") == "SELECT":
+            field.select_option(label=value)
+        else:
+            field.fill(value)
+
+
+def upload(page, text):
+    page.get_by_role("link", name="Import", exact=True).click()
+    file = {"name": "season.csv", "mimeType": "text/csv", "buffer": text.encode()}
+    page.get_by_label("Files", exact=True).set_input_files(file)
+    page.get_by_role("button", name="Import").click()
+
+
+@pytest.mark.parametrize("width_px", [1280, 360])
+def test_every_page_fits_the_screen(page, width_px):
+    page.set_viewport_size({"width": width_px, "height": 800})
+    paths = "/ /sites/ /sites/2/ /sites/new/ /surveys/ /surveys/12/ /surveys/250/ /surveys/12/edit/"
+    for path in [*paths.split(), "/imports/", "/users/", "/users/new/", "/account/", "/sources/"]:
+        assert page.goto(path).status == 200, path
+        assert page.evaluate("document.documentElement.scrollWidth") <= width_px, path
+
+
+def test_the_worked_example_from_log_in_to_grade(page):
+    page.get_by_role("link", name="Users").click()
+    fill(page, {"Name of the new region": "Wales"})
+    page.get_by_role("button", name="Add the region").click()
+    page.get_by_role("link", name="Dashboard").click()
+    page.get_by_role("link", name="Enter a survey").first.click()
+    page.get_by_label("This is a new site").check()
+    fill(
+        page,
+        {
+            "Site name": "Pont Tŷ Gwyn",
+            "Region": "Wales",
+            "Gradient (m/km)": "15",
+            "Distance from source (km)": "10",
+            "Sea trout access": "No",
+            "Date": "4/8/11",
+            "Method": "Electric fishing",
+            "Width fished (m)": "5",
+            "Area fished (m²)": "230",
+            "Mean depth (cm)": "20",
+            "Conductivity (µS/cm)": "200",
+            "Row 1, species": "Trout",
+            "Row 1, age class": ">0+ (parr, older)",
+            "Row 1, pass 1": "8",
+        },
+    )
+    page.get_by_role("button", name="Save and see the result").click()
+
+    expect(page.get_by_role("heading", level=1)).to_have_text("Pont Tŷ Gwyn, 4 Aug 2011")
+    expect(page.locator(".verdict")).to_contain_text("Grade D, with a probability of 53%")
+    expect(page.locator(".headline dd")).to_have_text(["10 fish", "8 to 24", "4.3"])
+    chances = page.locator(".probabilities tbody .figure")
+    expect(chances).to_have_text(["<1%", "1%", "46%", "53%", "0%", "0%"])
+    page.get_by_text("The statistics").click()
+    expect(page.get_by_text("6.32")).to_be_visible()
+    expect(page.get_by_text("8 to 22")).to_be_visible()
+
+
+def test_the_grid_grows_and_keeps_what_was_typed_through_an_error(page):
+    page.goto("/sites/3/surveys/new/")
+    page.get_by_role("button", name="Add a row").click()
+    for _ in range(2):
+        page.get_by_role("button", name="Add a pass").click()
+    fill(page, {"Date": "31 Feb 2015", "Row 4, species": "Roach"})
+    page.get_by_label("Row 4, pass 1").focus()
+    page.keyboard.type("72\n56\n46\n30\n24\n")
+    page.get_by_role("button", name="Save and see the result").click()
+
+    expect(page.get_by_role("alert")).to_contain_text("is not a day in the calendar")
+    expect(page.get_by_label("Row 4, pass 5")).to_have_value("24")
+    fill(page, {"Date": "1 Aug 2015"})
+    page.get_by_role("button", name="Save and see the result").click()
+    # Carle and Strub's published estimate for these catches.
+    expect(page.locator("[data-label=Fish]")).to_have_text("298")
+
+
+def test_an_upload_goes_through_the_broker_to_the_worker(page, server):
+    upload(page, SHEET + "Uplands,Ford,2020-08-04,200,Salmon,Parr,38,26,12\n")
+    expect(page.get_by_role("heading", name="Import finished")).to_be_visible()
+    expect(page.get_by_text("1 survey (1 new) and 76 fish")).to_be_visible()
+
+    page.get_by_role("link", name="See the surveys").click()
+    page.get_by_label("Site, river or grid reference").fill("uplands")
+    page.get_by_role("button", name="Search").click()
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download results").click()
+    (row,) = rows_of(download.value.path().read_text(encoding="utf-8-sig"))
+    assert (row["estimate"], row["grade"]) == ("91", "A")
+    if server.redis:
+        assert server.redis.info("commandstats")["cmdstat_lpush"]["calls"] > 0
+    on_disk = list((server.data / "broker" / "control").iterdir())
+    assert bool(on_disk) != bool(server.redis)
+
+
+def test_an_upload_with_errors_lists_them(page):
+    upload(page, SHEET + "Uplands,Weir,2020-08-04,200,Brown trot,Parr,4,-2,\n")
+    expect(page.get_by_role("heading", name="The import failed")).to_be_visible()
+    expect(page.locator("tbody tr")).to_contain_text(["Did you mean Brown trout?", "not -2"])
+
+
+def test_the_api_page_lists_the_routes(page):
+    page.get_by_role("link", name="API", exact=True).click()
+    expect(page.locator("[data-path='/api/v1/calculators/removal/']")).to_be_visible()

@@ -1,0 +1,71 @@
+"""Making records through the services, as the product does."""
+
+import datetime
+import itertools
+
+from django.apps import apps
+
+from classification.models import Result
+from fisheries_site.accounts.models import Region, User
+from surveys.models import Site, Survey
+from surveys.records import CatchRecord, SurveyRecord
+from surveys.services.sites import save_site
+from surveys.services.surveys import save_survey
+from surveys.species_names import SpeciesNames
+
+ADMIN = User.command_line()
+_numbers = itertools.count(1)
+
+
+def region_named(name):
+    return Region.objects.get_or_create(name=name)[0]
+
+
+def add_user(role, *regions):
+    """With no regions named, the user has all."""
+    user = User.objects.create(username=f"{role}{next(_numbers)}", role=role)
+    user.all_regions = not regions
+    user.save()
+    user.regions.set(map(region_named, regions))
+    return user
+
+
+def add_site(name=None, region="North", river="Lune", **values):
+    site = Site(name=name or f"Site {next(_numbers)}", region=region_named(region), **values)
+    return save_site(actor=ADMIN, site=site, river_name=river)
+
+
+def record_of(site, catches=None, *, date="2020-08-04", passes=0, targets="", **values):
+    """`catches` reads like {"Trout >0+": [8, 3]}."""
+    names = SpeciesNames()
+    catches = {"Trout >0+": [20, 10, 5]} if catches is None else catches
+    values = {"method": "electric fishing", "area_m2": 200, **values}
+    record = SurveyRecord(
+        Survey(site=site, date=datetime.date.fromisoformat(date), **values),
+        durations_s=[None] * passes,
+        catches=[CatchRecord(names.group(group), counts) for group, counts in catches.items()],
+        targets=names.groups(targets),
+    )
+    record.cover_counted_passes()
+    return record
+
+
+def add_survey(site=None, catches=None, **values):
+    return save_survey(actor=ADMIN, record=record_of(site or add_site(), catches, **values))
+
+
+def results_of(survey):
+    return {str(r.estimate): r for r in Result.objects.filter(estimate__survey=survey).in_full()}
+
+
+def result_for(counts, group="Trout >0+", site=None, **values):
+    (result,) = results_of(add_survey(site, {group: counts}, **values)).values()
+    return result
+
+
+def everything_stored():
+    """Every row of observations and results, to show that something wrote nothing."""
+    models = [Region]
+    for label in ("surveys", "estimation", "classification"):
+        models += apps.get_app_config(label).get_models()
+    return {model.__name__: list(model.objects.order_by("pk").values()) for model in models}
