@@ -4,6 +4,7 @@ from typing import Any
 
 import django_filters as filters
 from django import forms
+from drf_spectacular.utils import extend_schema_field
 
 from fisheries_site.accounts.access import actor_of
 from surveys.selection import select
@@ -17,6 +18,7 @@ class WholeNumber(filters.NumberFilter):
         super().__init__(min_value=1, max_value=max_value, **options)
 
 
+@extend_schema_field(bool)
 class TrueOrFalse(filters.TypedChoiceFilter):
     def __init__(self, **options: Any) -> None:
         choices = [("true", "true"), ("false", "false")]

@@ -3,13 +3,14 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from django.core.exceptions import PermissionDenied
+from django.core.exceptions import PermissionDenied, RequestDataTooBig, SuspiciousOperation
 from drf_spectacular.utils import extend_schema
 from rest_framework import exceptions
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView, exception_handler
 
+from fisheries_site.api.parsers import TooLarge
 from fisheries_site.findings import Finding, Refused
 
 CODES = {401: "not_authenticated", 403: "forbidden", 404: "not_found"}
@@ -28,6 +29,10 @@ def handle(error: Exception, context: dict[str, Any]) -> Response | None:
         return Response(error_body("invalid", message, error.findings), status=400)
     if isinstance(error, PermissionDenied):
         error = exceptions.PermissionDenied(*error.args)
+    elif isinstance(error, RequestDataTooBig):
+        error = TooLarge()
+    elif isinstance(error, SuspiciousOperation):
+        error = exceptions.ParseError("The request is too large, or cannot be read.")
     response = exception_handler(error, context)
     if response is not None:
         detail = response.data["detail"]

@@ -11,13 +11,17 @@ class TooLarge(APIException):
     status_code = 413
     default_code = "too_large"
 
+    def __init__(self) -> None:
+        limit = settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+        super().__init__(f"A request can hold at most {limit // 10**6} MB.")
+
 
 class LimitedJSONParser(JSONParser):
     def parse(self, stream: IO[Any], *args: Any, **kwargs: Any) -> Any:
         limit = settings.DATA_UPLOAD_MAX_MEMORY_SIZE
         body = stream.read(limit + 1)
         if len(body) > limit:
-            raise TooLarge(f"A request can hold at most {limit // 10**6} MB.")
+            raise TooLarge
         try:
             data = super().parse(io.BytesIO(body), *args, **kwargs)
             # Half of a surrogate pair could be neither stored nor quoted in a reply.

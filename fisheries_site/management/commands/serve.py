@@ -87,7 +87,7 @@ def _launch(arguments: list[str]) -> subprocess.Popen[bytes]:
 
 
 def _programs(port: int) -> dict[str, list[str]]:
-    celery = ["celery", "--quiet", "--app=fisheries_site.celery"]
+    celery = ["celery", "--quiet", "--skip-checks", "--app=fisheries_site.celery"]
     return {
         "web server": [
             "gunicorn",

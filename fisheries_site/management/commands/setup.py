@@ -6,6 +6,8 @@ from django.core.management import BaseCommand, call_command
 from fisheries_site import installation
 from fisheries_site.accounts.services import create_first_administrator
 
+UNUSED_STATIC = ["rest_framework", "redoc", "*.js.map"]
+
 
 class Command(BaseCommand):
     help = (
@@ -20,7 +22,7 @@ class Command(BaseCommand):
         installation.create_data_folder()
         call_command("migrate", verbosity=0, interactive=False)
         installation.load_reference_data()
-        call_command("collectstatic", verbosity=0, interactive=False, ignore=["rest_framework"])
+        call_command("collectstatic", verbosity=0, interactive=False, ignore=UNUSED_STATIC)
         self.password = create_first_administrator()
         if self.password:
             self.stdout.write(f"Created the user admin with the password {self.password}")

@@ -1,0 +1,103 @@
+import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
+from tests.support.building import add_site, add_survey, add_user, region_named
+from tests.support.reading import text_of
+
+# Trout >0+ in 200 m², far from any boundary.
+A, C, F = [{"Trout >0+": counts} for counts in ([80, 8, 1], [15, 1, 0], [0, 0, 0])]
+
+
+def grades(tallies):
+    return {str(tally.label): dict(tally.grades) for tally in tallies}
+
+
+def test_the_dashboard_counts_each_site_once(browser_of):
+    ford, weir, mill = add_site(), add_site(), add_site(region="South")
+    add_survey(ford, C, date="2019-08-04")
+    add_survey(ford, F, date="2020-05-04")
+    add_survey(ford, A, date="2020-08-04")
+    add_survey(weir, A, date="2019-08-04")
+    add_survey(weir, {"Trout": [9, 3]}, date="2020-08-04")
+    add_survey(mill, F, date="2019-08-04")
+    add_survey(catches={"Roach": [9, 3]})
+    pages = browser_of(add_user("manager"))
+
+    shown = pages.get("/").context
+    assert grades([shown["headline"]]) == {"Brown trout >0+": {"A": 1, "F": 1}}
+    assert (shown["headline"].ungraded, shown["unrecorded"]) == ({"no_age_split": 1}, 1)
+    assert grades(shown["by_region"]) == {"North": {"A": 1}, "South": {"F": 1}}
+    assert grades(shown["by_year"]) == {"2020": {"A": 1}, "2019": {"A": 1, "C": 1, "F": 1}}
+    shown = pages.get("/", {"year": 2019, "region": region_named("North").pk}).context
+    assert grades(shown["by_group"]) == {
+        "Brown trout >0+": {"A": 1, "C": 1},
+        **{group: {} for group in ("Brown trout 0+", "Atlantic salmon 0+", "Atlantic salmon >0+")},
+    }
+
+
+@pytest.mark.parametrize("path", ["/sites/", "/surveys/"])
+def test_lists_are_searched_by_name_river_and_grid_reference(pages, path):
+    add_survey(add_site("Stone Ford", river="Dee", grid_reference="SJ 123 456"))
+    add_survey(add_site("Old Weir"))
+    for words in ("ford", "dee stone", "sj123"):
+        text = text_of(pages.get(path, {"q": words}))
+        assert ("Stone Ford" in text, "Old Weir" in text) == (True, False)
+    assert "Nothing matches" in text_of(pages.get(path, {"q": "%"}))
+
+
+@pytest.mark.parametrize("path", ["/", "/surveys/", "/results.csv"])
+@pytest.mark.parametrize("query", ["year=last", "region=0", f"region={10**30}", "region=%00"])
+def test_a_filter_that_cannot_be_read_shows_nothing(pages, path, query):
+    add_survey()
+    text = text_of(pages.get(f"{path}?{query}"))
+    assert "There is a problem" in text
+    assert "Nothing matches" in text
+
+
+@pytest.mark.parametrize("path", ["/", "/sites/", "/surveys/"])
+def test_an_empty_page_says_what_to_do(pages, browser_of, path):
+    assert "Import files" in text_of(pages.get(path))
+    assert "when an officer enters" in text_of(browser_of(add_user("manager")).get(path))
+
+
+def test_a_site_shows_its_history(pages):
+    site = add_site()
+    add_survey(site, {"Roach": [38, 26, 12]}, date="2011-08-04")
+    add_survey(site, {"Roach": [4, 6]}, date="2012-08-04")
+    add_survey(site, {"Roach": [0, 0]}, date="2013-08-04")
+    text = text_of(pages.get(site.get_absolute_url()))
+    assert "4 Aug 2011 91 81 to 154 45.5 No grade" in text
+    assert "4 Aug 2012 at least 10 – at least 5.0 No grade" in text
+
+
+def test_catches_that_did_not_fall_lead_with_at_least(pages):
+    survey = add_survey(catches={"Salmon 0+": [49, 51]})
+    assert "Estimate at least 100 fish" in text_of(pages.get(survey.get_absolute_url()))
+
+
+def test_markup_in_a_name_stays_text(pages):
+    markup = '"><b>x'
+    survey = add_survey(add_site(markup, river=markup), notes=markup, survey_ref=markup)
+    own = [row.get_absolute_url() + end for row in (survey, survey.site) for end in ("", "edit/")]
+    for path in ["/sites/", "/surveys/", "/sites/options/", *own]:
+        page = pages.get(path).text
+        assert ("&lt;b&gt;x" in page, "<b>x" in page) == (True, False), path
+
+
+def test_queries_do_not_grow_with_the_rows(pages):
+    site = add_site()
+
+    def queries_after_adding(years):
+        for year in years:
+            for place in (site, add_site(river=f"River {year}")):
+                add_survey(place, A | {"Roach": [5, 1, 0]}, date=f"{year}-08-04")
+        lists = [f"/api/v1/{name}/" for name in ("sites", "surveys", "results")]
+        counts = {}
+        for path in ["/", "/sites/", "/surveys/", "/results.csv", site.get_absolute_url(), *lists]:
+            with CaptureQueriesContext(connection) as queries:
+                assert pages.get(path).getvalue()
+            counts[path] = len(queries)
+        return counts
+
+    assert queries_after_adding([2010]) == queries_after_adding(range(2011, 2016))

@@ -1,0 +1,117 @@
+import pytest
+
+from surveys.models import Site, Survey
+from surveys.records import load_record
+from surveys.services.surveys import save_survey
+from tests.support.building import ADMIN, add_site, add_survey, everything_stored, region_named
+from tests.support.reading import text_of
+
+TYPED = {"date": "4 Aug 2011", "row1_species": "Roach", "row1_pass1": "12"}
+
+
+def as_shown(page):
+    """What a browser would send back from a survey form that was not touched."""
+    form = page.context["form"]
+    values = {field.html_name: field.value() for part in (form, form.grid) for field in part}
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def test_every_field_is_stored_and_comes_back_unchanged(pages):
+    choices = {
+        **{"method": "electric fishing", "strategy": "depletion", "flow": "low"},
+        **{"turbidity": "clear", "substrate": "cobble", "current_type": "pdc"},
+        **{"direction": "upstream", "platform": "wading", "survey_ref": "A1", "notes": "Rain"},
+        **{"length_m": 50, "area_m2": 225, "depth_cm": 21.25, "conductivity_us_cm": 1200},
+        **{"temperature_c": -0.5, "cover_percent": 0, "anodes": 2, "voltage_v": 220},
+        **{"crew_size": 3, "stop_nets": True, "part_width": False, "all_species_recorded": True},
+    }
+    grid = {"row1_pass2": "0", "minutes1": "20.5", "targeted": "Salmon fry", "width_m": "4,5"}
+    reply = pages.post("/surveys/new/", {**TYPED, **choices, **grid, "site": add_site().pk})
+
+    survey = Survey.objects.get()
+    assert reply.url == f"/surveys/{survey.pk}/"
+    content = load_record(survey).content()
+    assert {name: content[name] for name in choices} == choices
+    assert (content["width_m"], content["durations_s"]) == (4.5, [1230, None])
+    assert content["catches"] == [["Roach", "all", [12, 0], ""]]
+    assert content["targets"] == [["Atlantic salmon", "0+"]]
+
+    before, edit = everything_stored(), f"/surveys/{survey.pk}/edit/"
+    assert pages.post(edit, as_shown(pages.get(edit))).status_code == 302
+    assert everything_stored() == before
+
+
+def test_what_was_not_typed_stays_unknown(pages):
+    pages.post("/surveys/new/", {**TYPED, "site": add_site().pk})
+    known = {n for n in Survey.OBSERVED if getattr(Survey.objects.get(), n) not in (None, "")}
+    assert known == {"date"}
+
+
+def test_every_error_shows_at_once_and_the_new_site_is_not_kept(pages):
+    site = {"new_site": "on", "site-name": "Ford", "site-region": region_named("North").pk}
+    typed = {"date": "soon", "area_m2": "-4", "row2_species": "Dace", "row2_pass2": "7"}
+    reply = pages.post("/surveys/new/", {**TYPED, **site, **typed, "row3_pass1": "9"})
+    for link in ("date", "area_m2", "row2_pass1", "row3_species"):
+        assert f'href="#id_{link}"' in reply.text
+    for value in ("soon", "-4", "Dace", "Ford"):
+        assert f'value="{value}"' in reply.text
+    assert not Site.objects.exists()
+
+
+@pytest.mark.parametrize(
+    ("typed", "complaint"),
+    [
+        ({"site": ""}, "Choose a site"),
+        ({"site": "9" * 30}, "Select a valid choice"),
+        ({"row1_pass1": "1.5"}, "not a whole number"),
+        ({"row1_species": "Roch"}, "Did you mean Roach?"),
+        ({"row1_species": "Trout fry", "row1_age_class": ">0+"}, "disagrees with the age class"),
+        ({"minutes1": "0"}, "from one second"),
+        ({"passes": "0"}, "from 1 to 20"),
+        ({"row1_species": "", "row1_pass1": ""}, "say how many passes"),
+        ({"notes": "a\0b"}, "Null characters"),
+        ({f"row1_pass{n}": "1" for n in range(1, 30)}, "The limit is 20 passes"),
+    ],
+)
+def test_bad_input_is_explained(pages, typed, complaint):
+    reply = pages.post("/surveys/new/", {**TYPED, "site": add_site().pk, **typed})
+    assert complaint in text_of(reply)
+    assert not Survey.objects.exists()
+
+
+def test_a_survey_that_caught_nothing(pages):
+    typed = {"date": "4/8/11", "site": add_site().pk, "passes": "2"}
+    reply = pages.post("/surveys/new/", typed, follow=True)
+    assert "No fish were recorded in 2 passes." in text_of(reply)
+
+
+def test_the_second_editor_is_told_before_replacing_the_first(pages):
+    survey = add_survey()
+    edit = f"/surveys/{survey.pk}/edit/"
+    typed = as_shown(pages.get(edit)) | {"depth_cm": "30"}
+    survey.depth_cm = 20
+    save_survey(actor=ADMIN, record=load_record(survey))
+
+    reply = pages.post(edit, typed)
+    assert "Someone changed this survey" in text_of(reply)
+    assert Survey.objects.get().depth_cm == 20
+    pages.post(edit, as_shown(reply))
+    assert Survey.objects.get().depth_cm == 30
+
+
+def test_the_site_search_offers_only_the_users_sites(pages):
+    add_site("Ford Bridge"), add_site("Weir"), add_site("Ford End", region="South")
+    assert text_of(pages.get("/sites/options/?site_search=ford")) == "Ford Bridge · Lune · North"
+
+
+def test_a_site_is_added_edited_and_deleted(pages):
+    typed = {"name": "Ford", "region": region_named("North").pk, "grid_reference": "SJ123456"}
+    address = pages.post("/sites/new/", typed).url
+    assert "Gradient (m/km) must be" in text_of(
+        pages.post(f"{address}edit/", typed | {"gradient_m_km": "-1"})
+    )
+    pages.post(f"{address}edit/", typed | {"river": "Dee", "sea_trout_access": "False"})
+    site = Site.objects.get()
+    assert (site.river_name, site.sea_trout_access, round(site.latitude)) == ("Dee", False, 53)
+    pages.post(f"{address}delete/")
+    assert not Site.objects.exists()
