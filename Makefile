@@ -1,6 +1,7 @@
 PYTHON ?= python3
 PORT ?= 8000
 BIN = .venv/bin
+PYTEST = $(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist loadfile
 INSTALL = $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
 .PHONY: run test test-sqlite test-postgres test-wheel lint pins
@@ -12,15 +13,15 @@ test: test-sqlite test-postgres
 
 test-sqlite: .venv/tools
 	scripts/install-test-programs
-	TEST_DATABASE_URL= $(BIN)/pytest -q $(ARGS)
+	TEST_DATABASE_URL= $(PYTEST) $(ARGS)
 
 test-postgres: .venv/tools
 	scripts/install-test-programs
-	$(BIN)/python -m tests.support.with_postgres $(BIN)/pytest -q $(ARGS)
+	$(BIN)/python -m tests.support.with_postgres $(PYTEST) $(ARGS)
 
 test-wheel: .venv/tools
 	scripts/install-test-programs
-	scripts/test-wheel
+	scripts/test-wheel $(PYTEST) tests/end_to_end
 
 lint: .venv/tools
 	$(BIN)/ruff check .

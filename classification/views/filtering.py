@@ -33,7 +33,7 @@ class FilterBar(forms.Form):
         region.queryset = Region.objects.visible_to(self.user)
         self._only_simulated = only_simulated(self.user)
         has_demonstration = not self._only_simulated and region.queryset.filter(simulated=True)
-        region.empty_label = "All real regions" if has_demonstration else "All regions"
+        region.empty_label = "Real regions" if has_demonstration else "All regions"
         self.fields = {name: self.fields[name] for name in names}
         self.is_valid()
         if "year" in names:

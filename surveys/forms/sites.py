@@ -20,7 +20,11 @@ HELP = {
 class SiteForm(forms.Form):
     use_required_attribute = False
 
-    region = forms.ModelChoiceField(Region.objects.none(), empty_label="Choose a region")
+    region = forms.ModelChoiceField(
+        Region.objects.none(),
+        empty_label="Choose a region",
+        error_messages={"required": "Choose a region."},
+    )
     river = forms.CharField(required=False, widget=forms.TextInput({"list": "rivers"}))
 
     def __init__(self, data: Any, *, actor: User, site: Site, prefix: str | None = None) -> None:
