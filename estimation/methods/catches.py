@@ -1,5 +1,6 @@
 """The catch table that every estimator starts from."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ Rows = NDArray[np.intp]
 
 MAX_PASSES = 20
 MAX_CATCH = 1_000_000
+BLOCK = 16_384  # rows whose working arrays fit in a processor's cache
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,9 @@ class CatchTable:
         return flat & (self.total > 0) & (self.passes > 1)
 
 
-def catch_table(catches: ArrayLike, *, min_passes: int = 1) -> CatchTable:
+def catch_table(
+    catches: ArrayLike, *, min_passes: int = 1, max_passes: int = MAX_PASSES
+) -> CatchTable:
     """Check a surveys × passes array, in which NaN or None is a pass not fished.
 
     >>> catch_table([[20, 10, None], [20, 10, 0]]).passes
@@ -48,12 +52,32 @@ def catch_table(catches: ArrayLike, *, min_passes: int = 1) -> CatchTable:
         raise ValueError(f"catches must be whole numbers from 0 to {MAX_CATCH:,}")
     if np.any(fished[:, 1:] & ~fished[:, :-1]):
         raise ValueError("catches has a blank before a pass that was fished")
-    passes = fished.sum(axis=1).astype(float)
+    # Products with a vector, since NumPy is slow to sum along short rows.
+    ones = np.ones(counts.shape[1])
+    passes, total = fished @ ones, filled @ ones
     if np.any(passes < min_passes):
         raise ValueError(f"catches needs at least {min_passes} fished pass(es) in every survey")
-    total = filled.sum(axis=1)
+    if np.any(passes > max_passes):
+        raise ValueError(f"catches can have at most {max_passes} fished passes for this method")
     weighted_total = passes * total - filled @ np.arange(1.0, counts.shape[1] + 1)
     return CatchTable(counts, passes, total, weighted_total)
+
+
+def blocks(passes: Floats) -> Iterator[tuple[int, Rows]]:
+    """The rows with each number of passes, a block at a time."""
+    whole = passes.astype(np.intp)
+    for k in np.flatnonzero(np.bincount(whole)).tolist():
+        rows = np.flatnonzero(whole == k)
+        for start in range(0, len(rows), BLOCK):
+            yield k, rows[start : start + BLOCK]
+
+
+def whole_numbers(name: str, values: ArrayLike, least: int = 0) -> Floats:
+    """Counts as an array. NaN is left for the caller to judge."""
+    counts = np.atleast_1d(np.asarray(values, dtype=float))
+    if np.any((counts < least) | (counts > MAX_CATCH) | (counts > np.floor(counts))):
+        raise ValueError(f"{name} must be whole numbers from {least:,} to {MAX_CATCH:,}")
+    return counts
 
 
 def per_survey(values: ArrayLike, surveys: int) -> Floats:

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import stats
 
 from estimation.methods.catches import catch_table, per_survey
-from estimation.methods.posterior import Interval
+from estimation.methods.results import Interval
 
 RARE = 0.005
 

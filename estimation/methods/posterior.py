@@ -1,48 +1,18 @@
 """The probability of each population size, given the catches of any number of passes."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import gammaln
 
 from estimation.methods.catches import Floats, Rows, catch_table, per_survey
-from estimation.methods.search import first_true
-
-HEAD = 256  # numbers of missed fish that are summed one by one
-PANELS = 48
-NODES, WEIGHTS = np.polynomial.legendre.leggauss(8)
-FARTHEST = 1e30
-NEGLIGIBLE = 28.0  # this far below the peak, in logs, is under 10⁻¹² of it
+from estimation.methods.distribution import LogRising, PopulationDistribution, log_rising_far
 
 
-@dataclass(frozen=True)
-class Interval:
-    lower: Floats
-    upper: Floats
-
-
-def _log_rising(x: Floats, steps: Floats) -> Floats:
-    return gammaln(x + steps) - gammaln(x)
-
-
-def _log_rising_far(x: Floats, steps: Floats) -> Floats:
-    """The same by Stirling's series, where two huge log-gammas would cancel."""
-    end = x + steps
-    return (x - 0.5) * np.log1p(steps / x) + steps * (np.log(end) - 1) + (1 / end - 1 / x) / 12
-
-
-class Posterior:
+class Posterior(PopulationDistribution):
     """P(N | catches) ∝ N!/(N−T)! · B(α+T, β+kN−X−T) · NB(N; mean, shape), for N ≥ T.
 
     Efficiency is Beta(α, β) and abundance negative binomial. With one pass this is
     Appendix H of Wyatt and Lacey (1999). An infinite mean gives the prior Γ(N+shape)/N!,
     which is 1/N when the shape is 0.
-
-    The first 256 values of N are summed. The rest of the sum is integrated in log N, so a
-    heavy tail is never cut off and the cost does not grow with the catch. Memory is about
-    20 kB a survey: pass a few thousand at a time.
 
     >>> posterior = Posterior([[8]], alpha=9.217, beta=4.093, mean=18.61, shape=0.62)
     >>> posterior.cdf(11).round(3), posterior.interval()
@@ -67,8 +37,6 @@ class Posterior:
         if np.any((shape + table.total == 0) | ((log_odds == 0) & (alpha - shape < 0.5))):
             raise ValueError("these priors leave the population size unbounded")
 
-        self.total = table.total
-        self._rows = np.arange(size)
         self._terms = np.stack(
             [
                 table.total + shape - 1,
@@ -78,41 +46,10 @@ class Posterior:
                 log_odds,
             ]
         )[:, :, None]
-
-        head = self._log_mass(np.arange(float(HEAD)), self._rows, _log_rising)
-        start, stop, tail_peak = self._locate_tail()
-        self._peak = np.maximum(head.max(axis=1), tail_peak)
-        self._head = np.exp(head - self._peak[:, None]).cumsum(axis=1)
-        self._start, self._step = start, (stop - start) / PANELS
-
-        self._tail = np.zeros((size, PANELS + 1))
-        self._has_tail = tail_peak > self._peak - NEGLIGIBLE
-        rows = self._rows[self._has_tail]
-        edges = start[rows, None] + self._step[rows, None] * np.arange(PANELS + 1)
-        self._tail[rows, 1:] = self._integral(edges[:, :-1], edges[:, 1:], rows).cumsum(axis=1)
-        self._seam = self._slope_correction(np.full(size, HEAD - 1.0), self._rows)
-        self._sum = self._head[:, -1] + self._has_tail * (self._tail[:, -1] + self._seam)
-
-    def cdf(self, population: ArrayLike) -> Floats:
-        """P(N ≤ population), for each survey."""
-        limit = np.floor(per_survey(population, len(self.total)))
-        return self._cdf(limit - self.total, self._rows)
-
-    def quantile(self, probability: float) -> Floats:
-        """The smallest N whose cumulative probability reaches `probability`."""
-        in_head = (self._head < probability * self._sum[:, None]).sum(axis=1).astype(float)
-        missed = first_true(lambda m, rows: self._cdf(m, rows) >= probability, in_head)
-        return self.total + missed
-
-    def interval(self) -> Interval:
-        """Equal-tailed 95% limits."""
-        return Interval(self.quantile(0.025), self.quantile(0.975))
+        super().__init__(table.total)
 
     def _log_mass(
-        self,
-        missed: Floats,
-        rows: Rows,
-        log_rising: Callable[[Floats, Floats], Floats] = _log_rising_far,
+        self, missed: Floats, rows: Rows, log_rising: LogRising = log_rising_far
     ) -> Floats:
         abundance, failures, passes, successes, log_odds = self._terms[:, rows]
         return (
@@ -120,46 +57,3 @@ class Posterior:
             - log_rising(failures + passes * missed, successes)
             + missed * log_odds
         )
-
-    def _locate_tail(self) -> tuple[Floats, Floats, Floats]:
-        """Zoom in on the stretch of log(missed) beyond the head that holds any mass."""
-        start = np.full(len(self.total), np.log(HEAD - 0.5))
-        stop = np.full(len(self.total), np.log(FARTHEST))
-        fractions = np.linspace(0, 1, 40)
-        for _ in range(4):
-            grid = start[:, None] + (stop - start)[:, None] * fractions
-            height = self._log_mass(np.exp(grid), self._rows) + grid
-            peak = height.max(axis=1)
-            matters = height > peak[:, None] - NEGLIGIBLE
-            first = np.maximum(matters.argmax(axis=1) - 1, 0)
-            last = len(fractions) - np.maximum(matters[:, ::-1].argmax(axis=1), 1)
-            start, stop = grid[self._rows, first], grid[self._rows, last]
-        return start, stop, peak
-
-    def _integral(self, left: Floats, right: Floats, rows: Rows) -> Floats:
-        half = (right - left) / 2
-        nodes = (left + half)[..., None] + half[..., None] * NODES
-        flat = nodes.reshape(len(rows), left.shape[1] * len(NODES))
-        height = np.exp(self._log_mass(np.exp(flat), rows) + flat - self._peak[rows, None])
-        return half * (height.reshape(nodes.shape) * WEIGHTS).sum(axis=-1)
-
-    def _slope_correction(self, missed: Floats, rows: Rows) -> Floats:
-        """Euler and Maclaurin's gap between a sum and its integral, at missed + ½."""
-        pair = np.exp(self._log_mass(missed[:, None] + [0, 1], rows) - self._peak[rows, None])
-        return (pair[:, 1] - pair[:, 0]) / 24
-
-    def _cdf(self, missed: Floats, rows: Rows) -> Floats:
-        mass = self._head[rows, np.clip(missed, 0, HEAD - 1).astype(int)] * (missed >= 0)
-        far = (missed >= HEAD) & self._has_tail[rows]
-        if far.any():
-            mass[far] += self._tail_mass(np.minimum(missed[far], FARTHEST), rows[far])
-        return np.clip(mass / self._sum[rows], 0, 1)
-
-    def _tail_mass(self, missed: Floats, rows: Rows) -> Floats:
-        start, step = self._start[rows], self._step[rows]
-        position = np.clip((np.log(missed + 0.5) - start) / step, 0, PANELS)
-        panel = position.astype(int)
-        left, right = start + panel * step, start + position * step
-        part = self._integral(left[:, None], right[:, None], rows)[:, 0]
-        correction = self._seam[rows] - self._slope_correction(missed, rows)
-        return self._tail[rows, panel] + part + correction

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 from scipy.special import betainc, betaincinv, betaln, ndtr
 
 from estimation.methods.catches import Floats, Rows, catch_table, per_survey
+from estimation.methods.results import TAIL
 from estimation.methods.search import first_true
 
-TAIL = 0.025
 LONGEST_SUM = 2_000  # past this many terms, a sum gives way to a formula or an integral
 SCORES, SCORE_WEIGHTS = np.polynomial.hermite_e.hermegauss(21)
 
