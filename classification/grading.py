@@ -132,7 +132,12 @@ def _basis(item: Gradable) -> str:
 def _disagreements(item: Gradable) -> list[str]:
     result, notes = item.result, []
     estimate: Estimate = result.estimate
-    fish = estimate.estimate or 0
+    if estimate.is_lower_bound or (fish := estimate.estimate) is None:
+        least = item.scheme.grade_of(estimate.caught, item.area_m2)
+        return [
+            "Without a usable estimate, the grade and its limits lean heavily on the expected "
+            f"efficiency. The catch alone reaches class {least}."
+        ]
     if (own_class := item.scheme.grade_of(fish, item.area_m2)) != result.grade:
         notes.append(
             f"The estimate of {fish:,.0f} falls in class {own_class}, but {result.grade} is the "

@@ -1,6 +1,6 @@
 """The catch table that every estimator starts from."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -61,6 +61,14 @@ def catch_table(
         raise ValueError(f"catches can have at most {max_passes} fished passes for this method")
     weighted_total = passes * total - filled @ np.arange(1.0, counts.shape[1] + 1)
     return CatchTable(counts, passes, total, weighted_total)
+
+
+def padded(rows: Sequence[Sequence[float]]) -> Floats:
+    """Rows of unequal length as one array, with NaN after the end of each."""
+    table = np.full((len(rows), max(map(len, rows))), np.nan)
+    for target, row in zip(table, rows, strict=True):
+        target[: len(row)] = row
+    return table
 
 
 def blocks(passes: Floats) -> Iterator[tuple[int, Rows]]:

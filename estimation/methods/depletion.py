@@ -13,6 +13,8 @@ from estimation.methods.catches import Floats, whole_numbers
 from estimation.methods.regression import Line, fit_line
 from estimation.methods.results import TAIL, Abundance, Interval, Z, fieller_interval, floored
 
+ANGLES = np.linspace(0, 2 * np.pi, 721)  # round the ellipse of plausible lines
+
 
 @dataclass(frozen=True)
 class DepletionEstimate(Abundance):
@@ -95,8 +97,8 @@ def delury(catches: ArrayLike, efforts: ArrayLike, *, ricker: bool = False) -> D
     """DeLury's line ln(C/f) = ln(qN) − qE, where E is the effort so far.
 
     Ricker's adjustment adds half of each sample's own effort to E. A catch of zero has no
-    logarithm, so it leaves no finite estimate. The limits take the SE on the log scale, and
-    have no upper end unless the fall is significant.
+    logarithm, so it leaves no finite estimate. The limits are the extremes of N over all the
+    lines that fit nearly as well, and have no upper end unless the fall is significant.
 
     >>> delury([[400, 200, 100]], [[1, 1, 1]]).catchability.round(3)  # ln 2
     array([0.693])
@@ -107,9 +109,11 @@ def delury(catches: ArrayLike, efforts: ArrayLike, *, ricker: bool = False) -> D
     q = -line.slope
     estimate = np.exp(line.intercept) / q
     leverage = 1 / line.points + (line.mean_x - 1 / q) ** 2 / line.spread_x
-    reach = _reach(line, 1 / counts)
-    factor = np.exp(reach * np.sqrt(leverage))
-    significant = q > reach / np.sqrt(line.spread_x)
-    limits = Interval(estimate / factor, np.where(significant, estimate * factor, np.inf))
+    reach = _reach(line, 1 / counts)[:, None]
+    slopes = q[:, None] + reach * np.cos(ANGLES) / np.sqrt(line.spread_x)[:, None]
+    levels = reach * np.sin(ANGLES) / np.sqrt(line.points)[:, None]
+    starts = line.intercept[:, None] + levels + (slopes - q[:, None]) * line.mean_x[:, None]
+    plausible = np.where(slopes > 0, np.exp(starts) / slopes, np.inf)
+    limits = Interval(plausible.min(axis=1), plausible.max(axis=1))
     se = estimate * np.sqrt(line.residual_variance * leverage)
     return _result(counts, line, estimate, se, limits)

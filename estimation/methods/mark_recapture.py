@@ -39,9 +39,10 @@ class Samples:
         return (self.marked + self.caught - self.recaptured).max(axis=1)
 
     def only_sample(self) -> tuple[Floats, Floats, Floats]:
-        if self.marked.shape[1] != 1:
+        """The one recapture sample, which the marking sample may come before."""
+        if self.marked[:, :-1].any():
             raise ValueError("this method takes one recapture sample, not a series")
-        return self.marked[:, 0], self.caught[:, 0], self.recaptured[:, 0]
+        return self.marked[:, -1], self.caught[:, -1], self.recaptured[:, -1]
 
 
 def samples_of(marked: ArrayLike, caught: ArrayLike, recaptured: ArrayLike) -> Samples:
@@ -134,7 +135,7 @@ def _hypergeometric(samples: Samples) -> Interval:
 
     lower = first_true(lambda n, rows: tails(n, rows)[:, 0] > TAIL, samples.seen)
     upper = first_true(lambda n, rows: (tails(n, rows)[:, 1] <= TAIL) | (r[rows] == 0), lower) - 1
-    return Interval(lower, np.where(r > 0, upper, np.inf))
+    return Interval(lower, np.where((r > 0) & (upper >= lower), upper, np.inf))
 
 
 def _tails(n: float, m: float, c: float, r: float) -> tuple[float, float]:

@@ -4,6 +4,8 @@ from django.urls import reverse
 from fisheries_site.accounts.models import User
 from fisheries_site.accounts.roles import Role
 
+CUT_SHORT = "The work was cut short. What it finished is kept, and it is safe to run it again."
+
 
 class JobQuerySet(models.QuerySet["Job"]):
     def visible_to(self, user: User) -> "JobQuerySet":

@@ -14,7 +14,7 @@ from django.utils import timezone
 from fisheries_site.accounts.models import User
 from fisheries_site.findings import Refused
 from fisheries_site.jobs.kinds import KINDS, Outcome, Progress
-from fisheries_site.jobs.models import Job
+from fisheries_site.jobs.models import CUT_SHORT, Job
 
 HEARTBEAT_SECONDS = 10
 
@@ -70,6 +70,10 @@ def _run(job: Job, actor: User, watch: Progress | None) -> None:
             outcome = KINDS[job.kind].run(job, actor, progress)
     except Superseded:
         return
+    except KeyboardInterrupt:
+        if not watch:
+            raise
+        outcome = Outcome(False, CUT_SHORT, {})
     except (Refused, PermissionDenied) as refusal:
         outcome = Outcome(False, str(refusal), {})
     except Exception as error:

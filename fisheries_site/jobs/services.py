@@ -12,7 +12,7 @@ from kombu.exceptions import KombuError
 
 from fisheries_site.accounts.models import User
 from fisheries_site.celery import app
-from fisheries_site.jobs.models import Job, JobFilePart
+from fisheries_site.jobs.models import CUT_SHORT, Job, JobFilePart
 
 MAX_ATTEMPTS = 3
 STALE_AFTER = timedelta(seconds=90)
@@ -56,7 +56,7 @@ def sweep() -> None:
     stale.update(
         status=Job.Status.FAILED,
         finished_at=now,
-        message="The work was cut short. What it finished is kept, and it is safe to run it again.",
+        message=CUT_SHORT,
     )
     JobFilePart.objects.filter(job__finished_at__isnull=False).delete()
     for pk in Job.objects.filter(status=Job.Status.QUEUED).order_by("pk").values_list("pk"):

@@ -21,6 +21,11 @@ from surveys.services.surveys import save_survey
 from surveys.vocabulary import AgeClass
 
 
+def _version(change: str) -> serializers.IntegerField:
+    text = f"If sent, {change} is refused unless this is the stored version."
+    return serializers.IntegerField(required=False, help_text=text)
+
+
 class RegionSerializer(serializers.ModelSerializer):
     class Meta:
         model = Region
@@ -47,6 +52,7 @@ class SiteSerializer(ObservationSerializer):
     river_name = serializers.CharField(
         required=False, allow_blank=True, help_text="A river that is new to the region is added."
     )
+    version = _version("an edit")
     simulated = serializers.BooleanField(source="region.simulated", read_only=True)
 
     class Meta:
@@ -58,6 +64,7 @@ class SiteSerializer(ObservationSerializer):
             "region",
             "region_name",
             "river_name",
+            "version",
             *read_only_fields,
             "simulated",
         ]
@@ -67,10 +74,11 @@ class SiteSerializer(ObservationSerializer):
 
     def update(self, instance: Site, validated_data: dict[str, Any]) -> Site:
         river_name = validated_data.pop("river_name", instance.river_name)
+        version = validated_data.pop("version", instance.version)
         for name, value in validated_data.items():
             setattr(instance, name, value)
         actor = actor_of(self.context["request"])
-        return save_site(actor=actor, site=instance, river_name=river_name)
+        return save_site(actor=actor, site=instance, river_name=river_name, version=version)
 
 
 class NestedSerializer(StrictSerializer):
@@ -123,9 +131,7 @@ class SurveySerializer(ObservationSerializer):
     area_used_m2 = serializers.FloatField(
         read_only=True, allow_null=True, help_text="area_m2, or else length × width."
     )
-    version = serializers.IntegerField(
-        required=False, help_text="If sent, an edit is refused unless this is the stored version."
-    )
+    version = _version("an edit")
     warnings = WarningSerializer(many=True, read_only=True)
     simulated = serializers.BooleanField(source="site.region.simulated", read_only=True)
 
@@ -210,6 +216,4 @@ def _durations(passes: list[dict[str, Any]]) -> list[int | None]:
 
 
 class ApprovalSerializer(StrictSerializer):
-    version = serializers.IntegerField(
-        required=False, help_text="If sent, approval is refused unless this is the stored version."
-    )
+    version = _version("approval")

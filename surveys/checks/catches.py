@@ -43,6 +43,12 @@ def _check_passes(record: SurveyRecord) -> Iterator[Finding]:
     elif not passes and not record.catches:
         message = "Enter a catch. If nothing was caught, say how many passes were fished."
         yield Finding("no_passes", "passes", message)
+    elif not (record.catches or record.targets or record.survey.all_species_recorded):
+        message = (
+            "Nothing was caught, but the survey does not say which fish it looked for, so it has "
+            "no grade and dashboards leave it out. Name them to record that none were found."
+        )
+        yield warning("nothing_targeted", "targeted", message)
     elif passes > 1 and record.survey.strategy == Strategy.SINGLE:
         message = f"The strategy is single catch, but {passes} passes were fished."
         yield warning("strategy_disagrees", "strategy", message)

@@ -6,6 +6,7 @@ from fisheries_site.accounts.models import Region, User
 from fisheries_site.findings import Refused
 from fisheries_site.pages import show_finding, show_refusal
 from surveys.checks import check_site
+from surveys.forms.conflicts import show_conflict
 from surveys.forms.fields import field_for
 from surveys.models import River, Site
 from surveys.services.sites import has_derived_coordinates, save_site
@@ -26,11 +27,12 @@ class SiteForm(forms.Form):
         error_messages={"required": "Choose a region."},
     )
     river = forms.CharField(required=False, widget=forms.TextInput({"list": "rivers"}))
+    version = forms.IntegerField(widget=forms.HiddenInput, required=False)
 
     def __init__(self, data: Any, *, actor: User, site: Site, prefix: str | None = None) -> None:
         self.actor, self.site = actor, site
         regions = Region.objects.editable_by(actor)
-        initial = {name: getattr(site, name) for name in Site.OBSERVED}
+        initial = {name: getattr(site, name) for name in (*Site.OBSERVED, "version")}
         initial["river"] = site.river_name
         real = list(regions.filter(simulated=False)[:2])
         initial["region"] = site.region_id or (real[0].pk if len(real) == 1 else None)
@@ -60,8 +62,14 @@ class SiteForm(forms.Form):
         self.site.region = self.cleaned_data["region"]
         try:
             return save_site(
-                actor=self.actor, site=self.site, river_name=self.cleaned_data["river"]
+                actor=self.actor,
+                site=self.site,
+                river_name=self.cleaned_data["river"],
+                version=self.cleaned_data["version"],
             )
         except Refused as refusal:
-            show_refusal(self, refusal)
+            if refusal.findings[0].code == "changed_meanwhile":
+                show_conflict(self, "site", self.site.version)
+            else:
+                show_refusal(self, refusal)
             return None

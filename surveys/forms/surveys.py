@@ -8,6 +8,7 @@ from fisheries_site.findings import Finding, Refused
 from fisheries_site.pages import show_finding
 from surveys.checks import check_survey
 from surveys.forms.catch_grid import CatchGrid
+from surveys.forms.conflicts import show_conflict
 from surveys.forms.fields import TypedField, field_for
 from surveys.forms.sites import SiteForm
 from surveys.models import Site, Species, Survey
@@ -112,11 +113,6 @@ class SurveyForm(forms.Form):
 
     def _show(self, finding: Finding) -> None:
         if finding.code == "changed_meanwhile":
-            self.data = {**dict(self.data.items()), "version": self.record.survey.version}
-            self.add_error(
-                None,
-                "Someone changed this survey while you were editing, so your version has not been "
-                "saved. Read theirs in another tab. Saving again will replace it with yours.",
-            )
+            show_conflict(self, "survey", self.record.survey.version)
         elif not self.grid.show(finding):
             show_finding(self, finding)

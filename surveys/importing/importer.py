@@ -80,7 +80,7 @@ def _batches(entries: list[SurveyEntry]) -> Iterator[tuple[float, list[SurveyEnt
 
 
 def _check(reading: Reading, sites: SitePlan, actor: User, progress: Progress) -> list[SurveyEntry]:
-    report, to_write = reading.report, []
+    report, to_write, cut = reading.report, [], []
     # A site's surveys go together, since the zeros implied for each depend on the others.
     order = {site: position for position, site in enumerate(reading.sites.values())}
     entries = sorted(reading.surveys.values(), key=lambda entry: order[entry.site])
@@ -96,6 +96,14 @@ def _check(reading: Reading, sites: SitePlan, actor: User, progress: Progress) -
                     report.warn(plan.place_of(finding), finding.message)
             if plan.outcome in WRITTEN:
                 to_write.append(plan.entry)
+            if plan.removes_catches:
+                cut.append(plan.entry)
+    if len(cut) > max(2, (report.surveys.total() - report.surveys["new"]) / 4):
+        report.error(
+            Place(cut[0].first.file),
+            f"This would remove species from {len(cut):,} stored surveys, so it looks like a "
+            "filtered download. Import the file with all its rows.",
+        )
     return to_write
 
 

@@ -60,15 +60,36 @@ class Sheet:
         elif not day_first and any(a != b for a, b in parts.values()):
             self.report.warn(place, "The dates could be in either order. They are read day first.")
 
+    def _row_number_columns(self) -> set[int]:
+        """Columns with no heading whose whole numbers rise all the way down, as no catch does."""
+        unnamed = [index for index, name in enumerate(self.table.header) if index and not name]
+        last = dict.fromkeys(unnamed if self.row_count >= 5 else [], -1)
+        for _, cells in self.table.rows():
+            if not last:
+                break
+            texts = {index: "".join(cells[index : index + 1]).strip() for index in last}
+            numbers = {
+                i: int(text) for i, text in texts.items() if text.isdecimal() and len(text) < 10
+            }
+            last = {index: number for index, number in numbers.items() if number > last[index]}
+        return set(last)
+
     def rows(self) -> Iterator["Row"]:
         if not self.row_count:
             raise Unreadable("There are no rows below the header.")
-        width = max(index for index, name in enumerate(self.table.header, 1) if name)
+        named = [index for index, name in enumerate(self.table.header) if name]
+        numbering = self._row_number_columns()
+        width = max([*named, *numbering]) + 1
+        unnamed = sorted(set(range(named[0], width)) - {*named, *numbering})
         for number, cells in self.table.rows():
             row = Row(self, number, cells)
             if any(map(str.strip, cells[width:])):
                 row.error("", "This row has more cells than the header. Is there a stray comma?")
                 continue
+            for index in unnamed:
+                if index < len(cells) and cells[index].strip():
+                    message = f"{quoted(cells[index])} is in a column with no heading."
+                    row.error(f"number {index + 1}", message)
             if len(cells) < width:
                 message = (
                     "This row is shorter than the header. The missing cells are read as blank."

@@ -32,11 +32,13 @@ class SitePlan:
         for site in Site.objects.select_related("region", "river"):
             self.by_source_id[site.source_id] = site
             self.by_name[_identity_of(site)].append(site)
+        self.by_former_name = _former_names(self.by_name)
         self.sites: dict[SiteEntry, Site] = {}
         self.before: dict[int, dict[str, Any] | None] = {}  # by id(): a new site has no key yet
         self.refused_regions: set[str] = set()
         for entry in reading.sites.values():
             self._plan(entry)
+        self._warn_of_namesakes()
         self.to_store: list[Site] = []
         for identity, site in {id(site): site for site in self.sites.values()}.items():
             unchanged = self.before[identity] == site_content(site)
@@ -84,15 +86,31 @@ class SitePlan:
         region = self._region(values.get("region") or self.reading.default_region, entry)
         if region.name in self.refused_regions:
             return None
-        found = self.by_name[
-            _identity(region.name, values.get("river", ""), values.get("name", ""))
-        ]
+        identity = _identity(region.name, values.get("river", ""), values.get("name", ""))
+        found = self.by_name[identity]
+        renamed = self.by_former_name.get(identity)
+        if not found and renamed and can(self.actor, Action.EDIT, renamed.region.pk):
+            message = f"This is read as {_described(renamed)}, which used to have this name."
+            self.report.warn(entry.place_of("name"), message)
+            return renamed
         if len(found) > 1:
             found = [s for s in found if s.grid_reference == values.get("grid_reference")] or found
         if len(found) > 1:
             message = f"{len(found)} sites have this name. Add the grid reference of the right one."
             self.report.error(entry.place_of("name"), message)
         return found[0] if found else None
+
+    def _warn_of_namesakes(self) -> None:
+        """A sheet that leaves out a region or a river may mean a site that is already known."""
+        named = defaultdict(list)
+        for (_, _, name), sites in self.by_name.items():
+            named[name] += [site for site in sites if can(self.actor, Action.EDIT, site.region.pk)]
+        for entry, site in self.sites.items():
+            if site.pk is None and not entry.source_id and site.name:
+                others = (other for other in named[name_key(site.name)] if other is not site)
+                if other := next((other for other in others if _could_be(site, other)), None):
+                    message = f"This adds a site. Is it the same one as {_described(other)}?"
+                    self.report.warn(entry.place_of("name"), message)
 
     def _move(self, site: Site, entry: SiteEntry) -> None:
         """Set the region and river. A file that names neither leaves a stored site where it is."""
@@ -155,6 +173,29 @@ class SitePlan:
         for name, value in (hints | values).items():
             setattr(site, name, value)
         site.source_details = site.source_details | entry.details
+
+
+def _described(site: Site) -> str:
+    return ", ".join(filter(None, [str(site), site.river_name, site.region.name]))
+
+
+def _could_be(one: Site, other: Site) -> bool:
+    regions = {one.region.name, other.region.name} - {UNASSIGNED}
+    rivers = {name_key(one.river_name), name_key(other.river_name)} - {""}
+    return len(regions) < 2 and len(rivers) < 2
+
+
+def _former_names(stored: dict[tuple[str, ...], list[Site]]) -> dict[tuple[str, ...], Site]:
+    """The files that a site came from still call it what they did."""
+    sites = {site.pk: site for namesakes in stored.values() for site in namesakes}
+    revisions = Revision.objects.filter(
+        subject=Revision.Subject.SITE, subject_id__in=Site.objects.filter(edited_here=True)
+    )
+    return {
+        _identity(content["region"], content["river"], content["name"]): sites[pk]
+        for pk, content in revisions.values_list("subject_id", "content")
+        if pk in sites
+    }
 
 
 def _identity(*names: str) -> tuple[str, ...]:

@@ -1,6 +1,7 @@
 """Matching the surveys in files to stored ones, and deciding what becomes of each."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
@@ -13,10 +14,11 @@ from fisheries_site.accounts.models import User
 from fisheries_site.accounts.roles import Action
 from fisheries_site.findings import Finding, warning
 from surveys.checks import check_survey
+from surveys.importing.differences import blanks_kept, changes, likely_twin
 from surveys.importing.entries import SiteEntry, SurveyEntry
 from surveys.importing.nfpd_counts import COVERS
 from surveys.importing.report import Place
-from surveys.models import Site, Survey
+from surveys.models import Revision, Site, Survey
 from surveys.records import CatchRecord, SurveyRecord, load_records
 from surveys.vocabulary import AgeClass
 from surveys.words import name_key
@@ -30,6 +32,7 @@ class SurveyPlan:
     record: SurveyRecord
     outcome: str  # new, changed, unchanged or kept
     findings: list[Finding]
+    removes_catches: bool = False
 
     def place_of(self, finding: Finding) -> Place:
         """The cell that a finding is about. The file's catches come first in the record."""
@@ -47,39 +50,50 @@ class SurveyPlan:
 def plan_surveys(
     entries: Sequence[SurveyEntry], sites: dict[SiteEntry, Site], actor: User, *, lock: bool = False
 ) -> list[SurveyPlan]:
-    by_hand = [entry for entry in entries if not entry.source_id]
     nearby = Survey.objects.filter(
         Q(source_id__in=[entry.source_id for entry in entries if entry.source_id])
-        | Q(
-            site__in={sites[entry.site].pk for entry in by_hand} - {None},
-            date__in={entry.values.get("date") for entry in by_hand} - {None},
-        )
+        | Q(site__in={sites[entry.site].pk for entry in entries if not entry.source_id} - {None})
     ).select_related("site")
     records = load_records(nearby.select_for_update(of=["self"]) if lock else nearby)
-    stored = {_identity(record.survey): record for record in records}
-    visits = {(record.survey.site_id, record.survey.date) for record in records}
+    stored = _former_identities(records) | {_identity(record.survey): record for record in records}
+    at_site = defaultdict(list)
+    for record in records:
+        at_site[record.survey.site_id].append(record)
 
-    plans = []
+    plans, visits = [], set()
     for entry in entries:
         record = _as_read(entry, sites[entry.site])
         if before := stored.get(_identity(record.survey)):
             plans.append(_plan_change(entry, record, before, actor))
             continue
-        findings = check_survey(record)
-        if not entry.source_id and (record.survey.site.pk, record.survey.date) in visits:
-            message = "This site already has a different survey on this day. Is this the same one?"
-            findings.append(warning("same_day", "date", message))
+        findings, date = check_survey(record), record.survey.date
+        if not entry.source_id and date:
+            others = at_site[record.survey.site.pk]
+            findings += likely_twin(record, others)
+            in_file = (entry.site, date) in visits and not record.survey.survey_ref
+            if in_file or any(other.survey.date == date for other in others):
+                message = "This site has a different survey on this day. Is this the same one?"
+                findings.append(warning("same_day", "date", message))
+            visits.add((entry.site, date))
         plans.append(SurveyPlan(entry, record, "new", findings))
     return plans
 
 
 def _identity(survey: Survey) -> Any:
-    return survey.source_id or (
-        survey.site.pk,
-        survey.date,
-        survey.method,
-        name_key(survey.survey_ref),
+    date = str(survey.date)
+    return survey.source_id or (survey.site.pk, date, survey.method, name_key(survey.survey_ref))
+
+
+def _former_identities(records: list[SurveyRecord]) -> dict[Any, SurveyRecord]:
+    """A survey whose date or method was corrected here is still the one in its old file."""
+    edited = {record.survey.pk: record for record in records if record.survey.edited_here}
+    revisions = Revision.objects.filter(
+        subject=Revision.Subject.SURVEY, subject_id__in=edited, change=Revision.Change.IMPORTED
     )
+    return {
+        (was["site_id"], was["date"], was["method"], name_key(was["survey_ref"])): edited[pk]
+        for pk, was in revisions.values_list("subject_id", "content")
+    }
 
 
 def _as_read(entry: SurveyEntry, site: Site) -> SurveyRecord:
@@ -105,18 +119,18 @@ def _plan_change(
 
     absent = [catch for catch in before.catches if not _is_replaced(catch, read.catches)]
     record = _merged(entry, read, before, absent)
+    blanks = [] if before.survey.edited_here else list(blanks_kept(entry, record.survey))
     if record.content() == before.content():
-        return SurveyPlan(entry, record, "unchanged", [])
+        return SurveyPlan(entry, record, "unchanged", blanks)
     if before.survey.edited_here:
         message = "This survey was entered or edited here, and the file differs. Ours is kept."
         return SurveyPlan(entry, before, "kept", [warning("edited_here", "date", message)])
-    findings = [*check_survey(record), warning("changed", "date", "This changes a stored survey.")]
-    if absent:
+    findings = [*check_survey(record), changes(before, record), *blanks]
+    if absent and not entry.source_id:
         groups = ", ".join(str(catch.group) for catch in absent)
-        fate = "removed" if entry.source_id else "kept"
-        message = f"Stored catches that are not in the file are {fate}: {groups}."
-        findings.append(warning("absent_rows", "date", message))
-    return SurveyPlan(entry, record, "changed", findings)
+        message = f"Stored catches that are not in the file are kept: {groups}."
+        findings.append(warning("absent_rows", "", message))
+    return SurveyPlan(entry, record, "changed", findings, bool(absent and entry.source_id))
 
 
 def _is_replaced(stored: CatchRecord, catches: list[CatchRecord]) -> bool:

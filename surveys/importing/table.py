@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -20,6 +21,8 @@ BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+# A Latin letter or a typographic mark in UTF-8, which is all but unknown in Windows-1252 text.
+UTF8_LETTER = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
 NOT_TEXT = {
     b"PK\x03\x04": "a workbook or a zip file",
     b"\xd0\xcf\x11\xe0": "an Excel workbook",
@@ -94,6 +97,8 @@ def _encoding(path: Path) -> str:
         candidates = ["utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"]
     for encoding in candidates or ["utf-8", "cp1252"]:
         if _is_text(path, encoding):
+            if encoding == "cp1252" and _holds_utf8(path):
+                raise Unreadable("This mixes UTF-8 with another encoding. Save it as CSV UTF-8.")
             return encoding
     raise Unreadable("This is not text in UTF-8, UTF-16 or Windows-1252. Save it as CSV UTF-8.")
 
@@ -104,6 +109,11 @@ def _is_text(path: Path, encoding: str) -> bool:
             return not any("\0" in block for block in iter(lambda: file.read(1 << 20), ""))
     except UnicodeError:
         return False
+
+
+def _holds_utf8(path: Path) -> bool:
+    with path.open("rb") as file:
+        return any(UTF8_LETTER.search(block) for block in iter(lambda: file.read(1 << 20), b""))
 
 
 def _records(path: Path, encoding: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:

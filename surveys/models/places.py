@@ -62,6 +62,7 @@ class Site(models.Model):
     altitude_m = models.FloatField("altitude (m)", null=True, blank=True)
     sea_trout_access = models.BooleanField(null=True, blank=True)
 
+    version = models.PositiveIntegerField(default=1)
     source_id = models.PositiveBigIntegerField("NFPD id", null=True, blank=True, unique=True)
     source_details = models.JSONField(default=dict, blank=True)
     edited_here = models.BooleanField(default=False)  # an import must not overwrite it

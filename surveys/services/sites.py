@@ -13,6 +13,7 @@ from surveys.checks import check_site
 from surveys.checks.values import check_text
 from surveys.grid import parse_grid_reference
 from surveys.models import Revision, River, Site, Survey
+from surveys.services.versions import refuse_unseen_change
 from surveys.signals import surveys_changed
 from surveys.words import name_key, tidy
 
@@ -45,12 +46,16 @@ def place_on_grid(site: Site) -> None:
 
 
 @transaction.atomic
-def save_site(*, actor: User, site: Site, river_name: str) -> Site:
-    """Add or change one site by hand. A river that is new to the region is added with it."""
+def save_site(*, actor: User, site: Site, river_name: str, version: int | None = None) -> Site:
+    """Add or change one site by hand. A river that is new to the region is added with it.
+
+    `version` is the one that the editor started from.
+    """
     require(actor, Action.EDIT, site.region_id)
     stored = Site.objects.select_for_update().filter(pk=site.pk).first() if site.pk else None
     if stored:
         require(actor, Action.EDIT, stored.region_id)
+        refuse_unseen_change("site", stored.version, version)
         if stored.region.simulated != site.region.simulated:
             message = "A site cannot move between the demonstration and a real region."
             raise Refused(Finding("simulated", "region", message))
@@ -96,6 +101,7 @@ def store_sites(*, actor: User, sites: Sequence[Site], change: str) -> None:
     for site in sites:
         if before := stored.get(site.pk):
             require(actor, Action.EDIT, before.region_id)
+            site.version = before.version + 1
             site.save()
             if any(getattr(site, name) != getattr(before, name) for name in GRADED_ON):
                 regrade.append(site.pk)

@@ -12,6 +12,7 @@ from surveys.checks import check_survey
 from surveys.models import Revision, Survey, SurveyWarning
 from surveys.records import SurveyRecord, load_record
 from surveys.services.catches import store_catches
+from surveys.services.versions import refuse_unseen_change
 from surveys.signals import surveys_changed
 from surveys.vocabulary import State
 from surveys.words import name_key, tidy
@@ -65,9 +66,7 @@ def _lock(survey: Survey, version: int | None) -> Survey:
     stored = Survey.objects.select_for_update().filter(pk=survey.pk).first()
     if stored is None:
         raise Refused(Finding("deleted", "", "Someone has deleted this survey."))
-    if version is not None and version != stored.version:
-        message = "Someone has changed this survey since you opened it. Read their version first."
-        raise Refused(Finding("changed_meanwhile", "version", message))
+    refuse_unseen_change("survey", stored.version, version)
     return stored
 
 

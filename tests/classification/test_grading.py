@@ -78,6 +78,7 @@ def test_no_grade_says_why(counts, group, values, status, reason):
         ([8], {"width_m": 40, "depth_cm": 150}, "rivers too large"),
         ([8], {"part_width": True}, "part of the width"),
         ([60, 60, 60], {}, "contradicts the expected efficiency"),
+        ([5, 9, 20], {}, "The catch alone reaches class B"),
         ([900], {}, "contradicts the expected density"),
         ([100, 10, 40], {}, "did not fall evenly"),
         ([15, 8, 3], {"width_m": 15, "depth_cm": 45}, "falls in class C, but B is"),

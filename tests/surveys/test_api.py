@@ -22,6 +22,7 @@ def test_a_site_is_written_and_read(api):
     site = api.get(address).json()
     assert site.items() >= (body | {"grid_reference": "SJ 123 456", "gradient_m_km": 15}).items()
     assert api.put(address, site).json() == site
+    assert faults_of(api.put(address, site | {"version": 1})) == {"version": "changed_meanwhile"}
     assert api.delete(address).status_code == 204
     assert api.get(address).json()["error"]["code"] == "not_found"
 

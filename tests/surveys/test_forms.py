@@ -99,6 +99,19 @@ def test_the_second_editor_is_told_before_replacing_the_first(pages):
     assert Survey.objects.get().depth_cm == 30
 
 
+def test_so_is_the_second_editor_of_a_site(pages):
+    site = add_site("Ford")
+    edit, opened = (
+        f"/sites/{site.pk}/edit/",
+        {"name": "Ford", "region": site.region_id, "version": 1},
+    )
+    pages.post(edit, opened | {"gradient_m_km": "15"})
+    reply = pages.post(edit, opened | {"altitude_m": "100"})
+    assert "Someone changed this site" in text_of(reply)
+    assert 'name="version" value="2"' in reply.text
+    assert Site.objects.get().gradient_m_km == 15
+
+
 def test_the_site_search_offers_only_the_users_sites(pages):
     add_site("Ford Bridge"), add_site("Weir"), add_site("Ford End", region="South")
     assert text_of(pages.get("/sites/options/?site_search=ford")) == "Ford Bridge · Lune · North"

@@ -67,7 +67,9 @@ def test_table_1(row):
     if row[:3] == [1, 4, 9]:
         assert fit.estimate[0] == np.inf
         return
-    test = removal.goodness_of_fit(catches, fit.estimate, fit.capture_probability, fitted=1)
+    test = removal.goodness_of_fit(
+        catches, printed["n"], fit.capture_probability.round(3), fitted=1
+    )
     assert fit.estimate[0] == printed["n"]
     # The paper cuts its figures short instead of rounding them.
     assert fit.se[0] == pytest.approx(printed["se"], rel=0.01, abs=0.01)
@@ -90,8 +92,9 @@ def test_table_2_follows_from_table_1_as_printed(first, intercept, slope, correl
 
 def test_the_barbel_line_from_its_catches_alone():
     line = efficiency_line(TABLE_1[:10, :3])
-    assert line.intercept[0] == pytest.approx(-0.333, abs=0.002)
-    assert line.slope[0] == pytest.approx(0.0143, abs=0.0001)
+    index = TABLE_1[:10, 5]
+    gap = line.intercept + line.slope * index - (-0.333 + 0.0143 * index)
+    assert np.all(np.abs(gap) < 0.0001 * index), "the slope's last printed digit"
 
 
 @pytest.mark.parametrize(

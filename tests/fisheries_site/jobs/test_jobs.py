@@ -4,6 +4,7 @@ from datetime import timedelta
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.core.management import CommandError, call_command
 from django.utils import timezone
 
 from fisheries_site.jobs import services
@@ -82,6 +83,16 @@ def test_a_superseded_worker_stops_and_leaves_the_row_alone(pages, monkeypatch):
     monkeypatch.setattr(Kind, "run", overtaken)
     run_queued(upload(pages).pk)
     assert list(Job.objects.values_list("status", "message")) == [("running", "")]
+
+
+def test_ctrl_c_in_a_command_says_what_to_do(db, monkeypatch):
+    def interrupted(*arguments):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Kind, "run", interrupted)
+    with pytest.raises(CommandError, match="safe to run it again"):
+        call_command("import_surveys", "season.csv")
+    assert Job.objects.get().status == "failed"
 
 
 def test_a_crash_fails_the_job_and_is_logged(pages, monkeypatch, caplog):

@@ -46,6 +46,12 @@ def test_the_files_come_in_any_order(run_import, imports):
     assert (site.grid_reference, Site.objects.count()) == ("SJ 123 456", 1)
 
 
+def test_row_numbers_may_be_the_last_column(run_import):
+    lines = counts(*({"SURVEY_ID": number} for number in range(70, 76))).splitlines()
+    report = run_import("".join(f"{line},{number or ''}\n" for number, line in enumerate(lines)))
+    assert (report.errors, report.surveys) == ([], {"new": 6})
+
+
 def test_names_need_not_be_unique(run_import):
     run_import(counts({}, {"SITE_ID": 8, "SURVEY_ID": 80}, {"SURVEY_ID": 71}))
     assert (Site.objects.count(), Survey.objects.count()) == (2, 3)
@@ -85,6 +91,14 @@ def test_a_newer_download_replaces_its_surveys(run_import):
     assert run_import(counts({"RUN1": 5, "RUN2": 7, "RUN3": 8})).surveys == {"changed": 1}
     results = results_of(Survey.objects.get())
     assert {name: result.estimate.estimate for name, result in results.items()} == {"Roach": 44}
+
+
+def test_a_filtered_download_does_not_delete_catches(run_import):
+    roach = [{"SURVEY_ID": number} for number in (70, 71, 72)]
+    run_import(counts(*roach, *(row | {"SPECIES_ID": 153} for row in roach)))
+    before = everything_stored()
+    assert "filtered download" in run_import(counts(*roach)).errors[0].message
+    assert everything_stored() == before
 
 
 def test_an_id_cannot_reach_into_another_region(run_import, officer):

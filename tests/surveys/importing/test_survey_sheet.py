@@ -95,6 +95,8 @@ Gill,2020-08-04,200,Roach,,5,2,1,9
         (f'{HEADER}\n"A,2020-08-04,Roach,1\nB,2020-08-04,Roach,1\n', "quotation marks"),
         (f"{HEADER}\nA,14/8/20,Roach,1\nA,8/15/20,Roach,1\n", "two orders"),
         ("site;date;species;pass_1;area_m2\nA;2020-08-04;Roach;1;1.234\n", "could be 1234"),
+        (f"{HEADER},,notes\nA,2020-08-04,Roach,20,9,\n", "“9” is in a column with no heading"),
+        (CLEAN.encode() + b"Wales,Dee,Caf\xe9", "mixes UTF-8"),
         (HEADER + "," * 600 + "\nA,2020-08-04,Roach,1\n", "at most 500 columns"),
     ],
 )

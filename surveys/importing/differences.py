@@ -1,0 +1,66 @@
+"""Saying how a file's survey differs from stored ones, before anything is changed."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from fisheries_site.display import day, number
+from fisheries_site.findings import Finding, warning
+from surveys.importing.entries import SurveyEntry
+from surveys.models import Survey
+from surveys.records import CatchRecord, SurveyRecord
+
+TELLING_CATCH = 10  # fewer fish than this are often caught twice by chance
+
+
+def _said(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return number(value) if isinstance(value, int | float) else str(value or "blank")[:60]
+
+
+def _counts(catch: CatchRecord | None) -> str:
+    return (" ".join(map(str, catch.counts)) or catch.abundance_band) if catch else "no row"
+
+
+def changes(before: SurveyRecord, after: SurveyRecord) -> Finding:
+    parts = [
+        f"{name} from {_said(old)} to {_said(new)}"
+        for name in Survey.OBSERVED
+        if (old := getattr(before.survey, name)) != (new := getattr(after.survey, name))
+    ]
+    was, now = ({catch.group: catch for catch in record.catches} for record in (before, after))
+    parts += [
+        f"{group} from {_counts(was.get(group))} to {_counts(now.get(group))}"
+        for group in was | now
+        if _counts(was.get(group)) != _counts(now.get(group))
+    ]
+    return warning(
+        "changed",
+        "",
+        ": ".join(["This changes a stored survey", "; ".join(parts)]).strip(": ") + ".",
+    )
+
+
+def blanks_kept(entry: SurveyEntry, stored: Survey) -> Iterator[Finding]:
+    for name in Survey.OBSERVED:
+        value = getattr(stored, name)
+        if name in entry.places and name not in entry.values and value not in (None, ""):
+            message = (
+                f"This is blank, so the stored {_said(value)} is kept. Edit the survey to clear it."
+            )
+            yield warning("blank_kept", name, message)
+
+
+def likely_twin(record: SurveyRecord, at_site: list[SurveyRecord]) -> Iterator[Finding]:
+    """A new survey that may be a stored one whose date was corrected."""
+    counts = {catch.group: catch.counts for catch in record.catches}
+    if sum(sum(catch.fished_counts) for catch in record.catches) < TELLING_CATCH:
+        return
+    for other in at_site:
+        same_catch = counts == {catch.group: catch.counts for catch in other.catches}
+        if same_catch and other.survey.date != record.survey.date:
+            message = (
+                f"The site's survey of {day(other.survey.date)} has the same catches. If this "
+                "corrects its date, delete that one."
+            )
+            yield warning("same_catches", "date", message)
