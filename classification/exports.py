@@ -16,7 +16,9 @@ COLUMNS = [
     *["capture_probability", "density_per_100m2", "biomass_g_per_100m2", "scheme", "grade"],
     *PROBABILITY_FIELDS,
     *["calibration", "notes", "minimum_grade", "implied_zero", "simulated"],
+    *["interval", "efforts", "marked", "recaptured"],
 ]
+BY_PASS = ("catches", "efforts", "marked", "recaptured")
 BATCH = 500
 NOTHING_CAUGHT = {"status": Status.NONE_CAUGHT.value, "notes": "No fish were recorded."}
 
@@ -66,10 +68,13 @@ def _result_cells(result: Result) -> dict[str, Any]:
     figures = "age_class estimator status estimate se capture_probability density_per_100m2"
     return {
         **{name: getattr(estimate, name) for name in figures.split()},
-        **{name: getattr(result, name) for name in ("lower", "upper", "grade", "minimum_grade")},
+        **{
+            name: getattr(result, name)
+            for name in ("lower", "upper", "interval", "grade", "minimum_grade")
+        },
         **{name: getattr(result, name) for name in PROBABILITY_FIELDS},
         "species": estimate.species.name,
-        "catches": " ".join(map(str, estimate.catches)),
+        **{name: " ".join(f"{n:.10g}" for n in getattr(estimate, name)) for name in BY_PASS},
         "scheme": str(result.scheme or ""),
         "calibration": str(result.calibration or ""),
         "notes": " ".join([result.message, *result.all_cautions]),

@@ -6,8 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from classification.models import GRADES, PROBABILITY_FIELDS, NoGrade, Result, Scheme
-from estimation.estimating import Sample, estimate_all, padded_catches
+from estimation.catalogue import Family
+from estimation.estimating import Sample, estimate_all
+from estimation.methods.catches import padded
 from estimation.methods.conflict import abundance_conflict, efficiency_conflict
+from estimation.methods.distribution import PopulationDistribution
+from estimation.methods.mark_recapture import MarkRecapturePosterior
 from estimation.methods.posterior import Posterior
 from estimation.models import Estimate, Status
 from estimation.priors import Priors
@@ -16,6 +20,11 @@ from surveys.records import Group
 from surveys.vocabulary import AgeClass
 
 ALMOST_CERTAIN = 1 - 1e-12
+WITHOUT_POSTERIOR = {
+    Family.REMOVAL: (NoGrade.NO_CALIBRATION, "A second pass"),
+    Family.CATCH_EFFORT: (NoGrade.CATCH_EFFORT, "A depletion or mark-recapture survey"),
+    Family.MARK_RECAPTURE: (NoGrade.NO_RECAPTURES, "A sample with recaptures"),
+}
 
 
 class Gradable(NamedTuple):
@@ -38,21 +47,27 @@ def assess(samples: Sequence[Sample], schemes: dict[Group, Scheme]) -> list[Resu
         result = Result(estimate=estimate, calibration=estimate.calibration)
         results.append(result)
         scheme = schemes.get(Group(estimate.species, estimate.age_class))
-        if estimate.status == Status.NOT_ESTIMABLE:
+        if not estimate.estimator and estimate.status == Status.NOT_ESTIMABLE:
             result.no_grade, result.explanation = NoGrade.NOT_ESTIMABLE, "It has no grade."
         elif scheme is None:
             _without_scheme(result, schemes)
         elif not estimate.area_m2:
             result.no_grade = NoGrade.NO_AREA
             result.explanation = "It has no grade, because the area fished is not known."
-        elif sample.priors is None:
+        elif sample.priors is None or _lacks_likelihood(estimate):
             _from_catch_alone(result, scheme, estimate.area_m2)
         else:
             result.cautions = [c for c in sample.prior_cautions if c not in estimate.cautions]
             gradable.append(Gradable(result, scheme, sample.priors, estimate.area_m2))
-    if gradable:
-        _from_posterior(gradable)
+    for family in (Family.REMOVAL, Family.MARK_RECAPTURE):
+        if batch := [item for item in gradable if item.result.estimate.family == family]:
+            _from_posterior(batch)
     return results
+
+
+def _lacks_likelihood(estimate: Estimate) -> bool:
+    """A regression has none, and with no recaptures the grade would be the prior's."""
+    return bool(estimate.efforts) or (bool(estimate.marked) and not any(estimate.recaptured))
 
 
 def _without_scheme(result: Result, schemes: dict[Group, Scheme]) -> None:
@@ -66,22 +81,24 @@ def _without_scheme(result: Result, schemes: dict[Group, Scheme]) -> None:
 
 
 def _from_catch_alone(result: Result, scheme: Scheme, area_m2: float) -> None:
-    result.no_grade, result.scheme = NoGrade.NO_CALIBRATION, scheme
+    result.scheme, (result.no_grade, remedy) = scheme, WITHOUT_POSTERIOR[result.estimate.family]
     if not result.estimate.caught:
-        result.explanation = "It has no grade. A second pass would give one."
+        result.explanation = f"It has no grade. {remedy} would give one."
         return
     result.minimum_grade = scheme.grade_of(result.estimate.caught, area_m2)
     if result.minimum_grade == GRADES[0]:
         result.explanation = "The catch alone reaches grade A."
     else:
         result.explanation = (
-            f"The catch alone makes it grade {result.minimum_grade} or better. A second pass would "
+            f"The catch alone makes it grade {result.minimum_grade} or better. {remedy} would "
             "give the probability of each class."
         )
 
 
 def _from_posterior(batch: Sequence[Gradable]) -> None:
-    counts = padded_catches([item.result.estimate for item in batch])
+    """The batch is all of one family."""
+    estimates = [item.result.estimate for item in batch]
+    counts = padded([estimate.catches for estimate in estimates])
     efficiency = {
         "alpha": [item.priors.alpha for item in batch],
         "beta": [item.priors.beta for item in batch],
@@ -90,12 +107,21 @@ def _from_posterior(batch: Sequence[Gradable]) -> None:
         "mean": [item.expected_per_m2 * item.area_m2 for item in batch],
         "shape": [item.priors.shape for item in batch],
     }
-    posterior = Posterior(counts, **efficiency, **abundance)
+    posterior: PopulationDistribution
+    if estimates[0].family == Family.MARK_RECAPTURE:
+        marked, recaptured = (
+            padded([e.marked for e in estimates]),
+            padded([e.recaptured for e in estimates]),
+        )
+        posterior = MarkRecapturePosterior(marked, counts, recaptured, **abundance)
+        odd_efficiency = np.zeros(len(batch), dtype=bool)
+    else:
+        posterior = Posterior(counts, **efficiency, **abundance)
+        odd_efficiency = efficiency_conflict(counts, **efficiency)
     limits = posterior.interval()
     ceilings = np.array([item.scheme.ceilings(item.area_m2) for item in batch], dtype=float)
     at_most = np.column_stack([posterior.cdf(ceiling) for ceiling in ceilings.T])
     probabilities = np.maximum(-np.diff(at_most, prepend=1, append=0), 0) + 0.0
-    odd_efficiency = efficiency_conflict(counts, **efficiency)
     odd_abundance = abundance_conflict(limits, **abundance)
 
     for row, item in enumerate(batch):
@@ -122,7 +148,7 @@ def _from_posterior(batch: Sequence[Gradable]) -> None:
 def _basis(item: Gradable) -> str:
     priors = item.priors
     expected = f"an expected {density(100 * item.expected_per_m2)} fish per 100 m²"
-    if len(item.result.estimate.catches) > 1:
+    if len(item.result.estimate.catches) > 1 and not item.result.estimate.marked:
         same = priors.efficiency_basis == priors.abundance_basis
         basis = "" if same else f" ({priors.efficiency_basis})"
         expected = f"an expected efficiency of {priors.efficiency:.0%}{basis} and {expected}"
@@ -138,6 +164,8 @@ def _disagreements(item: Gradable) -> list[str]:
             "Without a usable estimate, the grade and its limits lean heavily on the expected "
             f"efficiency. The catch alone reaches class {least}."
         ]
+    if estimate.estimator == "schnute":
+        notes.append("The grade and its limits assume one efficiency for all passes.")
     if (own_class := item.scheme.grade_of(fish, item.area_m2)) != result.grade:
         notes.append(
             f"The estimate of {fish:,.0f} falls in class {own_class}, but {result.grade} is the "

@@ -79,6 +79,8 @@ class NoGrade(models.TextChoices):
     NO_SCHEME = "no_scheme", "No class boundaries for the species"
     NO_AGE_SPLIT = "no_age_split", "The catch is not split by age"
     NO_AREA = "no_area", "The area fished is not known"
+    CATCH_EFFORT = "catch_effort", "Catch and effort gives no probabilities"
+    NO_RECAPTURES = "no_recaptures", "No marked fish were recaptured"
     NO_CALIBRATION = "no_calibration", "One pass, and no calibration applies"
 
 
@@ -157,6 +159,10 @@ class Result(models.Model):
     @property
     def upper(self) -> float | None:
         return self.posterior_upper if self.shows_posterior else self.estimate.upper
+
+    @property
+    def interval(self) -> str:
+        return "posterior" if self.shows_posterior else self.estimate.interval
 
     @property
     def lower_per_100m2(self) -> float | None:

@@ -11,8 +11,9 @@ from classification.models import Result, Scheme
 from estimation.estimating import Sample, prepare
 from estimation.models import Estimate
 from estimation.priors import Calibrations
+from estimation.services import chosen_estimators
 from surveys.models import Site, Survey
-from surveys.records import Group, SurveyRecord, load_records
+from surveys.records import CatchRecord, Group, SurveyRecord, load_records
 
 BATCH = 400
 IMPLIED = "This zero is implied: the survey looked for these fish, and has no row for them. "
@@ -61,14 +62,12 @@ def _due_zeros(record: SurveyRecord, zeros: ImpliedZeros) -> set[tuple]:
 
 
 def _samples(
-    record: SurveyRecord, zeros: ImpliedZeros, calibrations: Calibrations
+    record: SurveyRecord, zeros: ImpliedZeros, calibrations: Calibrations, chosen: str
 ) -> Iterator[Sample]:
-    survey = record.survey
     for catch in record.catches:
-        band = catch.abundance_band
-        yield prepare(survey, catch.group, catch.fished_counts, calibrations, abundance_band=band)
+        yield prepare(record, catch, calibrations, chosen)
     for group in zeros.groups(record):
-        sample = prepare(survey, group, [0] * len(record.durations_s), calibrations)
+        sample = prepare(record, CatchRecord(group, [0] * len(record.durations_s)), calibrations)
         sample.estimate.implied_zero = True
         yield sample
 
@@ -79,7 +78,14 @@ def _replace(
     schemes: dict[Group, Scheme],
     calibrations: Calibrations,
 ) -> None:
-    results = assess([s for r in records for s in _samples(r, zeros, calibrations)], schemes)
+    ids = [record.survey.pk for record in records]
+    chosen = chosen_estimators(ids)
+    samples = [
+        sample
+        for record in records
+        for sample in _samples(record, zeros, calibrations, chosen.get(record.survey.pk, ""))
+    ]
+    results = assess(samples, schemes)
     for result in results:
         estimate = result.estimate
         if estimate.implied_zero:
@@ -87,6 +93,6 @@ def _replace(
             result.in_shares = zeros.in_shares(estimate.survey.site_id, estimate.species_id)
             if not result.in_shares:
                 result.cautions.append(NOT_IN_SHARES)
-    Estimate.objects.filter(survey__in=[record.survey.pk for record in records]).delete()
+    Estimate.objects.filter(survey__in=ids).delete()
     Estimate.objects.bulk_create([result.estimate for result in results])
     Result.objects.bulk_create(results)

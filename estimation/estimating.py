@@ -1,21 +1,22 @@
-"""From a batch of catches to estimates, with a sentence for each. Nothing here is stored."""
+"""From a batch of surveys' catches to estimates. Nothing here is stored."""
 
-import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-import numpy as np
-
-from estimation.methods import removal
-from estimation.methods.catches import Floats, catch_table
+from estimation.answers.answer import Answer, caught_in, finite
+from estimation.answers.depletion import depletion_answers
+from estimation.answers.mark_recapture import mark_recapture_answers
+from estimation.answers.removal import minimum_answer, removal_answers
+from estimation.catalogue import ESTIMATORS, Family, in_family
 from estimation.methods.single_pass import wyatt_lacey
-from estimation.models import Estimate, Estimator, Status
+from estimation.models import Estimate, Status
 from estimation.priors import Calibrations, Priors
 from surveys.models import Survey
-from surveys.records import Group
+from surveys.records import CatchRecord, SurveyRecord
 from surveys.vocabulary import Method, Strategy
 
-POOR_FIT = 0.05
+STORED_FIGURES = ("capture_probability", "catchability", "chi_square", "chi_square_p")
 
 
 @dataclass
@@ -23,42 +24,39 @@ class Sample:
     """One group's catch in one survey, with what is expected of it and, later, its estimate."""
 
     estimate: Estimate
+    chosen: str = ""  # an estimator that someone preferred to the default
     priors: Priors | None = None
     prior_cautions: list[str] = field(default_factory=list)
 
 
 def prepare(
-    survey: Survey,
-    group: Group,
-    counts: list[int],
-    calibrations: Calibrations,
-    *,
-    abundance_band: str = "",
+    record: SurveyRecord, catch: CatchRecord, calibrations: Calibrations, chosen: str = ""
 ) -> Sample:
+    survey, counts = record.survey, catch.fished_counts
     estimate = Estimate(
         survey=survey,
-        species=group.species,
-        age_class=group.age_class,
+        species=catch.group.species,
+        age_class=catch.group.age_class,
         catches=counts,
         area_m2=survey.area_used_m2,
     )
     if not counts:
-        reason = f"The fish were not counted: the record says “{abundance_band}”."
+        reason = f"The fish were not counted: the record says “{catch.abundance_band}”."
     else:
-        reason = why_not_estimable(survey, len(counts))
+        reason = why_not_estimable(survey, len(counts)) or _add_details(estimate, record, catch)
     if reason:
         estimate.status, estimate.explanation = Status.NOT_ESTIMABLE, reason
         return Sample(estimate)
-    return Sample(estimate, *calibrations.priors(survey, group, len(counts)))
+    return Sample(estimate, chosen, *calibrations.priors(survey, catch.group, len(counts)))
 
 
 def why_not_estimable(survey: Survey, passes: int) -> str:
+    if Family.of(survey.strategy) != Family.REMOVAL:
+        return "This kind of survey needs at least two samples." if passes < 2 else ""
     if survey.method == Method.ANGLING:
         return "An angling catch is an index: it does not show how many fish there are."
     if survey.strategy == Strategy.TIMED:
         return "A timed catch is an index: it does not show how many fish there are."
-    if survey.strategy == Strategy.MARK_RECAPTURE:
-        return "A mark-recapture estimate needs the marks and recaptures, which are not recorded."
     if survey.strategy == Strategy.OTHER:
         return "The survey is neither a depletion nor a single catch, so no estimator applies."
     if survey.strategy == Strategy.SINGLE and passes > 1:
@@ -69,72 +67,78 @@ def why_not_estimable(survey: Survey, passes: int) -> str:
     return ""
 
 
+def _add_details(estimate: Estimate, record: SurveyRecord, catch: CatchRecord) -> str:
+    """Give an estimate the efforts or marks that its survey needs, or say what is missing."""
+    survey = record.survey
+    if survey.strategy == Strategy.CATCH_EFFORT:
+        estimate.efforts = record.efforts_used(len(estimate.catches))
+        if not estimate.efforts:
+            return "A catch-effort estimate needs the effort, or else the minutes, of every pass."
+    # With nothing caught there was nothing to mark, so the passes were a depletion's.
+    elif survey.strategy == Strategy.MARK_RECAPTURE and (
+        estimate.caught or survey.method == Method.ANGLING
+    ):
+        if estimate.caught and not catch.has_marks:
+            return (
+                "A mark-recapture estimate needs the marks and recaptures, which are not recorded."
+            )
+        estimate.marked, estimate.recaptured = catch.marks_at_large, catch.recaptures
+    return ""
+
+
+def answers_by(estimator: str, estimates: Sequence[Estimate]) -> list[Answer]:
+    """What one estimator makes of catches that it suits."""
+    catches, family = [e.catches for e in estimates], ESTIMATORS[estimator].family
+    if family == Family.CATCH_EFFORT:
+        return depletion_answers(catches, [e.efforts for e in estimates], estimator)
+    if family == Family.MARK_RECAPTURE:
+        marked, recaptured = [e.marked for e in estimates], [e.recaptured for e in estimates]
+        return mark_recapture_answers(marked, catches, recaptured, estimator)
+    return removal_answers(catches, estimator)
+
+
+def suitable(estimate: Estimate) -> list[str]:
+    """The estimators that suit some catches, with the default first."""
+    return [estimator.name for estimator in in_family(estimate.family, len(estimate.catches))]
+
+
 def estimate_all(samples: Sequence[Sample]) -> None:
     """Fill in every estimate that has no status yet."""
     pending = [sample for sample in samples if not sample.estimate.status]
     single = [sample for sample in pending if len(sample.estimate.catches) == 1]
-    _from_depletion([s.estimate for s in pending if len(s.estimate.catches) > 1])
+    several = [sample for sample in pending if len(sample.estimate.catches) > 1]
     _from_calibration([(s.estimate, s.priors) for s in single if s.priors])
     for sample in single:
-        sample.estimate.cautions = list(sample.prior_cautions)
         if not sample.priors:
-            _as_minimum(sample.estimate)
+            _take(sample.estimate, minimum_answer(sample.estimate.caught))
+        sample.estimate.cautions = list(sample.prior_cautions)
 
-
-def padded_catches(estimates: Sequence[Estimate]) -> Floats:
-    counts = np.full((len(estimates), max(len(e.catches) for e in estimates)), np.nan)
-    for row, estimate in zip(counts, estimates, strict=True):
-        row[: len(estimate.catches)] = estimate.catches
-    return counts
-
-
-def _assign(estimates: Sequence[Estimate], **columns: Floats) -> None:
-    for name, values in columns.items():
-        for estimate, value in zip(estimates, values.tolist(), strict=True):
-            setattr(estimate, name, value if math.isfinite(value) else None)
-
-
-def _caught(estimate: Estimate) -> str:
-    passes = len(estimate.catches)
-    opening = "One pass" if passes == 1 else f"{passes} passes"
-    return f"{opening} caught {f'{estimate.caught:,}' if estimate.caught else 'no'} fish"
-
-
-def _from_depletion(estimates: Sequence[Estimate]) -> None:
-    if not estimates:
-        return
-    counts = padded_catches(estimates)
-    fit, limits = removal.carle_strub(counts), removal.default_interval(counts)
-    test = removal.goodness_of_fit(counts, fit.estimate, fit.capture_probability)
-    _assign(
-        estimates,
-        estimate=fit.estimate,
-        se=fit.se,
-        lower=limits.lower,
-        upper=limits.upper,
-        capture_probability=fit.capture_probability,
-        chi_square=test.chi_square,
-        chi_square_p=test.p_value,
-    )
-    for estimate, no_depletion in zip(estimates, catch_table(counts).no_depletion, strict=True):
-        estimate.estimator = Estimator.CARLE_STRUB
-        if not estimate.caught:
-            estimate.status, ending = Status.NONE_CAUGHT, ", though some could have been missed."
-        elif no_depletion:
-            estimate.status = Status.NO_DEPLETION
-            ending = (
-                f", but the catches did not fall, so there are at least {estimate.caught:,} and "
-                "the estimate is unreliable."
+    _run([(s.chosen, s.estimate) for s in several if s.chosen in suitable(s.estimate)])
+    rest = [s for s in several if s.estimate.status in ("", Status.NOT_ESTIMABLE)]
+    _run([(suitable(s.estimate)[0], s.estimate) for s in rest])
+    for sample in rest:
+        if sample.chosen not in ("", sample.estimate.estimator):
+            sample.estimate.cautions.append(
+                f"The estimator chosen for this survey ({ESTIMATORS[sample.chosen].label}) gives "
+                "nothing for these catches, so the default is used."
             )
-        else:
-            estimate.status = Status.OK
-            ending = ", and the estimate follows from how the catches fell (Carle-Strub)."
-            if estimate.chi_square_p is not None and estimate.chi_square_p < POOR_FIT:
-                estimate.cautions = [
-                    "The catches did not fall evenly (χ² test), so efficiency may have changed "
-                    "between passes."
-                ]
-        estimate.explanation = _caught(estimate) + ending
+
+
+def _run(work: Sequence[tuple[str, Estimate]]) -> None:
+    batches = defaultdict(list)
+    for estimator, estimate in work:
+        batches[estimator].append(estimate)
+    for estimator, estimates in batches.items():
+        for estimate, answer in zip(estimates, answers_by(estimator, estimates), strict=True):
+            _take(estimate, answer)
+
+
+def _take(estimate: Estimate, answer: Answer) -> None:
+    for name in ("estimator", "status", "estimate", "se", "lower", "upper", "interval", "cautions"):
+        setattr(estimate, name, getattr(answer, name))
+    for name in STORED_FIGURES:
+        setattr(estimate, name, answer.figures.get(name))
+    estimate.explanation = answer.message
 
 
 def _from_calibration(pairs: Sequence[tuple[Estimate, Priors]]) -> None:
@@ -145,24 +149,13 @@ def _from_calibration(pairs: Sequence[tuple[Estimate, Priors]]) -> None:
         alpha=[priors.alpha for _, priors in pairs],
         beta=[priors.beta for _, priors in pairs],
     )
-    estimates = [estimate for estimate, _ in pairs]
-    _assign(
-        estimates, estimate=fit.estimate, se=np.sqrt(fit.variance), lower=fit.lower, upper=fit.upper
-    )
-    for estimate, priors in pairs:
-        estimate.estimator, estimate.calibration = Estimator.WYATT_LACEY, priors.calibration
+    for row, (estimate, priors) in enumerate(pairs):
+        values = (fit.estimate[row], fit.variance[row] ** 0.5, fit.lower[row], fit.upper[row])
+        estimate.estimate, estimate.se, estimate.lower, estimate.upper = map(finite, values)
+        estimate.estimator, estimate.interval = "wyatt_lacey", "appendix_d"
+        estimate.calibration, estimate.capture_probability = priors.calibration, priors.efficiency
         estimate.status = Status.OK if estimate.caught else Status.NONE_CAUGHT
-        estimate.capture_probability = priors.efficiency
         estimate.explanation = (
-            f"{_caught(estimate)}, and a pass is expected to catch {priors.efficiency:.0%} of "
-            f"those present ({priors.efficiency_basis})."
+            f"{caught_in(1, estimate.caught)}, and a pass is expected to catch "
+            f"{priors.efficiency:.0%} of those present ({priors.efficiency_basis})."
         )
-
-
-def _as_minimum(estimate: Estimate) -> None:
-    estimate.lower = estimate.caught
-    if estimate.caught:
-        estimate.status, ending = Status.MINIMUM, f"there are at least {estimate.caught:,}"
-    else:
-        estimate.status, ending = Status.NONE_CAUGHT, "that does not show that there are none"
-    estimate.explanation = f"{_caught(estimate)}, and no calibration applies, so {ending}."

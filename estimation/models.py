@@ -1,6 +1,8 @@
 from django.db import models
 from django.db.models import F, Q
 
+from estimation.catalogue import ESTIMATORS, INTERVALS, Family
+from fisheries_site.accounts.models import User
 from fisheries_site.versioned import Versioned
 from surveys import limits
 from surveys.models import Species, Survey
@@ -41,9 +43,23 @@ class Status(models.TextChoices):
     NOT_ESTIMABLE = "not_estimable"
 
 
-class Estimator(models.TextChoices):
-    CARLE_STRUB = "carle_strub", "Carle-Strub"
-    WYATT_LACEY = "wyatt_lacey", "Wyatt and Lacey, single pass"
+class EstimatorChoice(models.Model):
+    """Someone's decision to use another estimator for a survey. The latest one holds."""
+
+    MAX_REASON = 500
+
+    survey = models.ForeignKey(Survey, on_delete=models.CASCADE, related_name="estimator_choices")
+    estimator = models.CharField(max_length=30)
+    reason = models.CharField(max_length=MAX_REASON)
+    actor = models.ForeignKey(User, null=True, on_delete=models.PROTECT, related_name="+")
+    made_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [models.CheckConstraint(condition=~Q(reason=""), name="choice_has_reason")]
+
+    def __str__(self) -> str:
+        return ESTIMATORS[self.estimator].label
 
 
 class Estimate(FishGroup):
@@ -51,9 +67,12 @@ class Estimate(FishGroup):
 
     survey = models.ForeignKey(Survey, on_delete=models.CASCADE, related_name="estimates")
     catches = models.JSONField(default=list)
+    efforts = models.JSONField(default=list)
+    marked = models.JSONField(default=list)  # marks at large before each pass
+    recaptured = models.JSONField(default=list)
     implied_zero = models.BooleanField(default=False)  # looked for, with no row
     area_m2 = models.FloatField(null=True)
-    estimator = models.CharField(max_length=30, choices=Estimator, blank=True)
+    estimator = models.CharField(max_length=30, blank=True)
     calibration = models.ForeignKey(
         Calibration, null=True, on_delete=models.PROTECT, related_name="+"
     )
@@ -62,7 +81,9 @@ class Estimate(FishGroup):
     se = models.FloatField(null=True)
     lower = models.FloatField(null=True)
     upper = models.FloatField(null=True)
+    interval = models.CharField(max_length=20, blank=True)  # how the limits were found
     capture_probability = models.FloatField(null=True)
+    catchability = models.FloatField(null=True)  # per unit of effort
     chi_square = models.FloatField(null=True)
     chi_square_p = models.FloatField(null=True)
     explanation = models.TextField()
@@ -80,7 +101,23 @@ class Estimate(FishGroup):
 
     @property
     def caught(self) -> int:
-        return sum(self.catches)
+        """The number of fish known to be different."""
+        samples = zip(self.marked, self.catches, self.recaptured, strict=False)
+        return max((m + c - r for m, c, r in samples), default=sum(self.catches))
+
+    @property
+    def family(self) -> Family:
+        if self.efforts:
+            return Family.CATCH_EFFORT
+        return Family.MARK_RECAPTURE if self.marked else Family.REMOVAL
+
+    @property
+    def estimator_label(self) -> str:
+        return ESTIMATORS[self.estimator].label if self.estimator else ""
+
+    @property
+    def interval_label(self) -> str:
+        return INTERVALS.get(self.interval, "the estimator’s own")
 
     @property
     def variance(self) -> float | None:
@@ -97,7 +134,7 @@ class Estimate(FishGroup):
     @property
     def is_lower_bound(self) -> bool:
         """Whether all that can be said with confidence is "at least this many"."""
-        return self.status in (Status.MINIMUM, Status.NO_DEPLETION)
+        return self.status not in (Status.OK, Status.NONE_CAUGHT) and self.lower is not None
 
     def per_100m2(self, fish: float | None) -> float | None:
         return None if fish is None or not self.area_m2 else 100 * fish / self.area_m2

@@ -37,6 +37,14 @@ def density(value: float | None) -> str:
 
 
 @register.filter
+def figures(value: float | None) -> str:
+    """Three significant figures, but never fewer than the whole number."""
+    if value and abs(value) < 1e-6:
+        return f"{value:.1e}"
+    return number(value, max(0, 2 - math.floor(math.log10(abs(value)))) if value else 0)
+
+
+@register.filter
 def percent(probability: float | None) -> str:
     """Whole percentages, where rounding never turns a doubt into a certainty."""
     if probability is None:

@@ -144,7 +144,7 @@ CONTENT_SECURITY_POLICY = {
 
 MAX_UPLOAD_BYTES = 200_000_000
 DATA_UPLOAD_MAX_MEMORY_SIZE = 2_000_000
-DATA_UPLOAD_MAX_NUMBER_FIELDS = 6_000  # the fullest survey form: 200 rows of 20 passes
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 14_000  # the fullest survey form: 200 rows of 20 marked passes
 
 LANGUAGE_CODE = "en-gb"
 TIME_ZONE = "Europe/London"

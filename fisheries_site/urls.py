@@ -17,6 +17,7 @@ api_docs = csp_update({"style-src": ["'unsafe-inline'"]})(
 
 urlpatterns = [
     path("", include("classification.urls")),
+    path("", include("estimation.urls")),
     path("", include("surveys.urls")),
     path("", include("fisheries_site.accounts.urls")),
     path("", include("fisheries_site.jobs.urls")),

@@ -25,6 +25,7 @@ class Range:
 
 
 COUNT = Range(0, 1_000_000)
+EFFORT = Range(0.000_001, 1_000_000_000)
 DURATION_S = Range(1, 7 * 24 * 3600)
 SITE = {
     "latitude": Range(-90, 90),

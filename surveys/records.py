@@ -1,12 +1,16 @@
 """A survey as one value, which is what checks, services and estimators all work on."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from itertools import accumulate
+from typing import Any, NamedTuple, TypeVar
 
+from fisheries_site.findings import Finding, Refused
 from surveys.models import Catch, Pass, PassCount, Species, Survey, Target
 from surveys.models.catches import group_name
+
+Number = TypeVar("Number", bound=float)
 
 
 class Group(NamedTuple):
@@ -23,9 +27,27 @@ class CatchRecord:
     counts: list[int | None]  # None is a pass not fished
     abundance_band: str = ""
     source_id: int | None = None
+    newly_marked: list[int | None] = field(default_factory=list)
+    recaptured: list[int | None] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.counts = without_trailing_blanks(self.counts)
+        self.newly_marked = without_trailing_blanks(self.newly_marked)
+        self.recaptured = without_trailing_blanks(self.recaptured)
+
+    @property
+    def has_marks(self) -> bool:
+        return bool(self.newly_marked or self.recaptured)
+
+    @property
+    def marks_at_large(self) -> list[int]:
+        """Before each pass."""
+        released = (at(self.newly_marked, index) or 0 for index in range(len(self.counts) - 1))
+        return list(accumulate(released, initial=0))
+
+    @property
+    def recaptures(self) -> list[int]:
+        return [at(self.recaptured, index) or 0 for index in range(len(self.counts))]
 
     @property
     def fished_counts(self) -> list[int]:
@@ -38,6 +60,15 @@ class SurveyRecord:
     durations_s: list[int | None] = field(default_factory=list)  # one for each pass fished
     catches: list[CatchRecord] = field(default_factory=list)
     targets: list[Group] = field(default_factory=list)
+    efforts: list[float | None] = field(default_factory=list)
+
+    def efforts_used(self, passes: int) -> list[float]:
+        """The first passes' efforts or, if none was recorded, their minutes. All or nothing."""
+        minutes = [duration_s and duration_s / 60 for duration_s in self.durations_s]
+        known = [
+            effort for effort in (self.efforts if any(self.efforts) else minutes)[:passes] if effort
+        ]
+        return known if len(known) == passes else []
 
     def cover_counted_passes(self) -> None:
         """A pass with a count was fished, whether or not it was listed."""
@@ -58,11 +89,29 @@ class SurveyRecord:
                 [c.group.species.name, c.group.age_class, c.counts, c.abundance_band]
                 for c in self.catches
             ),
+            "efforts": without_trailing_blanks(self.efforts),
+            "marks": sorted(
+                [c.group.species.name, c.group.age_class, c.newly_marked, c.recaptured]
+                for c in self.catches
+                if c.has_marks
+            ),
             "targets": sorted([group.species.name, group.age_class] for group in self.targets),
         }
 
 
-def without_trailing_blanks(values: Iterable[int | None]) -> list[int | None]:
+def at(values: Sequence[Number | None], index: int) -> Number | None:
+    """A pass's value, from a list that may have lost its trailing blanks."""
+    return values[index] if index < len(values) else None
+
+
+def in_pass_order(numbers: Sequence[Any], rows: Sequence[Any]) -> list[Any]:
+    if len(numbers) != len(rows) or set(numbers) != set(range(1, len(rows) + 1)):
+        message = "Number the passes from 1, with none missing or repeated."
+        raise Refused(Finding("gap_in_passes", "passes", message))
+    return [row for _, row in sorted(zip(numbers, rows, strict=True))]
+
+
+def without_trailing_blanks(values: Iterable[Number | None]) -> list[Number | None]:
     kept = list(values)
     while kept and kept[-1] is None:
         kept.pop()
@@ -75,17 +124,19 @@ def load_records(surveys: Iterable[Survey]) -> list[SurveyRecord]:
     if not records:
         return []
     ids, species = list(records), Species.objects.in_bulk()
-    counts: dict[int, list[int | None]] = defaultdict(list)
+    cells: dict[int, list[list[int | None]]] = defaultdict(list)
     in_order = PassCount.objects.filter(catch__survey__in=ids).order_by("fished_pass__number")
-    for catch_id, count in in_order.values_list("catch_id", "count"):
-        counts[catch_id].append(count)
+    for catch_id, *cell in in_order.values_list("catch_id", "count", "newly_marked", "recaptured"):
+        cells[catch_id].append(cell)
     passes = Pass.objects.filter(survey__in=ids)
-    for survey_id, duration_s in passes.values_list("survey_id", "duration_s"):
+    for survey_id, duration_s, effort in passes.values_list("survey_id", "duration_s", "effort"):
         records[survey_id].durations_s.append(duration_s)
+        records[survey_id].efforts.append(effort)
     for catch in Catch.objects.filter(survey__in=ids):
         group = Group(species[catch.species_id], catch.age_class)
+        counts, *marks = ([cell[part] for cell in cells[catch.pk]] for part in range(3))
         records[catch.survey_id].catches.append(
-            CatchRecord(group, counts[catch.pk], catch.abundance_band, catch.source_id)
+            CatchRecord(group, counts, catch.abundance_band, catch.source_id, *marks)
         )
     for target in Target.objects.filter(survey__in=ids):
         group = Group(species[target.species_id], target.age_class)

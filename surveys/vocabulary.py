@@ -25,6 +25,7 @@ class Strategy(TextChoices):
     SINGLE = "single catch", "Single catch"
     TIMED = "timed", "Timed"
     MARK_RECAPTURE = "mark-recapture", "Mark-recapture"
+    CATCH_EFFORT = "catch-effort", "Catch and effort"
     OTHER = "other", "Other"
 
 

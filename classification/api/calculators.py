@@ -9,14 +9,14 @@ from rest_framework.views import APIView
 from classification.api.results import AssessmentSerializer
 from classification.grading import assess
 from classification.models import Scheme
-from estimation.api.calculators import fished_counts
+from estimation.calculators.inputs import fished_counts
 from estimation.estimating import prepare
 from estimation.priors import Calibrations
 from fisheries_site.findings import Finding, refuse_errors
 from surveys.api.fields import CountsField, ObservationSerializer, SpeciesField, WordField
 from surveys.checks import check_conditions, check_site
 from surveys.models import Site, Survey
-from surveys.records import Group
+from surveys.records import CatchRecord, Group, SurveyRecord
 from surveys.services.sites import GRADED_ON
 from surveys.vocabulary import AgeClass, Method
 
@@ -60,7 +60,8 @@ class ProbabilityOfClass(APIView):
             refuse_errors([Finding("required", "area_m2", "Give the area, or a length and width.")])
 
         group = Group(values["species"], values["age_class"])
-        sample = prepare(survey, group, fished_counts(values["catches"]), Calibrations())
+        catch = CatchRecord(group, [*fished_counts(values["catches"])])
+        sample = prepare(SurveyRecord(survey), catch, Calibrations())
         (result,) = assess([sample], Scheme.objects.current())
         result.cautions += [finding.message for finding in findings]
         return Response(AssessmentSerializer(result).data)

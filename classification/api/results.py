@@ -4,7 +4,7 @@ from rest_framework import mixins, serializers, viewsets
 
 from classification.filters import ResultFilters
 from classification.models import GRADE_CHOICES, GRADES, NoGrade, Result, Scheme
-from estimation.api.calculators import figure
+from estimation.api.replies import figure
 from estimation.models import Status
 from surveys.api.views import Visible
 
@@ -36,6 +36,7 @@ class AssessmentSerializer(serializers.Serializer):
     variance = figure(source="estimate.variance")
     lower = figure("The lower 95% limit that pages show.")
     upper = figure("The upper 95% limit that pages show, or null if there is none.")
+    interval = serializers.CharField(help_text="How those limits were found.")
     posterior_lower = figure()
     posterior_upper = figure()
     capture_probability = figure(source="estimate.capture_probability")
@@ -54,6 +55,14 @@ class ResultSerializer(AssessmentSerializer):
     site_name = serializers.CharField(source="estimate.survey.site")
     region = serializers.IntegerField(source="estimate.survey.site.region_id")
     date = serializers.DateField(source="estimate.survey.date")
+    efforts = serializers.ListField(source="estimate.efforts", child=serializers.FloatField())
+    marked = serializers.ListField(
+        source="estimate.marked", child=serializers.IntegerField(), help_text="Marks at large."
+    )
+    recaptured = serializers.ListField(
+        source="estimate.recaptured", child=serializers.IntegerField()
+    )
+    catchability = figure("Per unit of effort.", source="estimate.catchability")
     implied_zero = serializers.BooleanField(source="estimate.implied_zero")
     in_shares = serializers.BooleanField(help_text="Whether dashboards count it.")
     simulated = serializers.BooleanField(source="estimate.survey.site.region.simulated")

@@ -1,4 +1,4 @@
-"""The geometry of charts. Templates draw it as SVG, placed in percentages to fit any width."""
+"""The geometry of the charts of grades."""
 
 import math
 from collections.abc import Sequence
@@ -8,14 +8,11 @@ from django import template
 
 from classification.models import GRADES, Result
 from classification.shares import Tally
+from fisheries_site.charting import as_percent, round_up
 
 register = template.Library()
 
 PLOT_HEIGHT, PLOT_TOP = 150, 14
-
-
-def _percent(fraction: float) -> str:
-    return f"{100 * fraction:.2f}%"
 
 
 @register.inclusion_tag("classification/parts/probability_chart.html")
@@ -23,7 +20,7 @@ def probability_chart(result: Result) -> dict[str, Any]:
     probabilities = result.probabilities or {}
     ranges = result.scheme.class_ranges() if result.scheme else []
     bars = [
-        {"grade": grade, "range": span, "value": value, "width": _percent(value)}
+        {"grade": grade, "range": span, "value": value, "width": as_percent(value)}
         for (grade, value), span in zip(probabilities.items(), ranges, strict=True)
     ]
     return {"bars": bars, "result": result}
@@ -38,9 +35,9 @@ def share_bar(tally: Tally) -> dict[str, Any]:
             segments.append(
                 {
                     "grade": grade,
-                    "x": _percent(start),
-                    "width": _percent(share),
-                    "middle": _percent(start + share / 2) if share >= 0.06 else None,
+                    "x": as_percent(start),
+                    "width": as_percent(share),
+                    "middle": as_percent(start + share / 2) if share >= 0.06 else None,
                 }
             )
             start += share
@@ -58,13 +55,13 @@ def history_chart(results: Sequence[Result]) -> dict[str, Any]:
     highest = max(point["value"] for point in points)
     reach = max(point["upper"] or 0 for point in points)
     # One very wide interval must not flatten every point, so it runs off the top instead.
-    top = _round_up(max(highest, min(reach, 2 * highest)) or reach or 1)
+    top = round_up(max(highest, min(reach, 2 * highest)) or reach or 1)
 
     def height(value: float) -> str:
         return f"{PLOT_TOP + PLOT_HEIGHT * (1 - min(value / top, 1.06)):.1f}"
 
     for point in points:
-        point["x"] = _percent((point["time"] - start) / span)
+        point["x"] = as_percent((point["time"] - start) / span)
         point["open"] = point["upper"] is None or point["upper"] > top
         point["y"], point["y_lower"] = height(point["value"]), height(point["lower"])
         point["y_upper"] = height(2 * top if point["open"] else point["upper"])
@@ -72,7 +69,7 @@ def history_chart(results: Sequence[Result]) -> dict[str, Any]:
     return {
         "points": points,
         "levels": [{"value": top * part, "y": height(top * part)} for part in (0, 0.5, 1)],
-        "years": [{"year": str(y), "x": _percent((y + 0.5 - start) / span)} for y in years],
+        "years": [{"year": str(y), "x": as_percent((y + 0.5 - start) / span)} for y in years],
     }
 
 
@@ -90,8 +87,3 @@ def _point(result: Result) -> dict[str, Any] | None:
         "lower": estimate.caught_per_100m2 if bound else result.lower_per_100m2,
         "upper": None if bound else result.upper_per_100m2,
     }
-
-
-def _round_up(value: float) -> float:
-    unit = 10.0 ** math.floor(math.log10(value))
-    return next(step * unit for step in (1, 2, 3, 4, 6, 8, 10) if step * unit >= value)

@@ -1,5 +1,5 @@
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
@@ -8,10 +8,11 @@ from django.utils.text import capfirst
 
 from classification.models import Result
 from classification.views.lists import summarise
+from estimation.comparison import compare
 from fisheries_site.display import number
 from fisheries_site.pages import page_of
 from surveys.models import Revision, Site, Survey
-from surveys.records import load_record
+from surveys.records import SurveyRecord, at, load_record
 from surveys.views.editing import visible_site, visible_survey
 
 
@@ -34,21 +35,35 @@ def _reading_order(result: Result) -> tuple[Any, ...]:
     return not result.in_shares, not result.grade, not result.scheme_id, _group_order(result)
 
 
+def _as_recorded(record: SurveyRecord) -> list[dict[str, Any]]:
+    """A row for each catch, and for whatever else was recorded pass by pass."""
+
+    def row(label: Any, values: Sequence[float | None], catch: Any = None) -> dict[str, Any]:
+        cells = [at(values, index) for index in range(len(record.durations_s))]
+        return {"label": label, "cells": cells, "catch": catch}
+
+    rows = []
+    for catch in record.catches:
+        rows.append(row(catch.group, catch.counts, catch))
+        if catch.has_marks:
+            rows += [row("Newly marked", catch.newly_marked), row("Recaptured", catch.recaptured)]
+    minutes = [duration_s and round(duration_s / 60, 1) for duration_s in record.durations_s]
+    measures = {"Minutes fished": minutes, "Effort": record.efforts}
+    return rows + [row(label, values) for label, values in measures.items() if any(values)]
+
+
 def survey(request: HttpRequest, pk: int) -> HttpResponse:
     survey = visible_survey(request, pk)
     record = load_record(survey)
     results = sorted(Result.objects.filter(estimate__survey=survey).in_full(), key=_reading_order)
     featured = [r for r in results if r.in_shares and (r.grade or r.minimum_grade)]
-    blanks = [None] * len(record.durations_s)
     revisions = Revision.objects.filter(subject=Revision.Subject.SURVEY, subject_id=pk)
     context = {
         "survey": survey,
         "record": record,
         "featured": featured,
         "others": [result for result in results if result not in featured],
-        "catches": [(c, [*c.counts, *blanks][: len(blanks)]) for c in record.catches],
-        "minutes": [duration_s and duration_s / 60 for duration_s in record.durations_s],
-        "timed": any(record.durations_s),
+        "recorded": _as_recorded(record),
         "sections": {
             "Method and extent": _facts(
                 survey, ("method", "strategy", *Survey.EXTENT, "all_species_recorded", "survey_ref")
@@ -56,6 +71,8 @@ def survey(request: HttpRequest, pk: int) -> HttpResponse:
             "Habitat on the day": _facts(survey, Survey.HABITAT),
             "Gear and crew": _facts(survey, Survey.GEAR),
         },
+        "comparison": compare([result.estimate for result in results]),
+        "choices": survey.estimator_choices.select_related("actor"),
         "revisions": revisions.select_related("actor").defer("content"),
     }
     return render(request, "classification/survey.html", context)

@@ -15,7 +15,8 @@ def spawning_production(
     produced: ArrayLike,
     per_female: ArrayLike,
     females: ArrayLike,
-    others: ArrayLike,
+    males: ArrayLike,
+    immature: ArrayLike = 0,
     *,
     produced_se: ArrayLike = np.nan,
     per_female_se: ArrayLike = np.nan,
@@ -25,10 +26,11 @@ def spawning_production(
     The SE adds the three squared coefficients of variation, and the limits are lognormal.
     Unless both SEs are given, there is neither.
 
-    >>> spawning_production(2_000_000, 5_000, females=40, others=60).estimate
+    >>> spawning_production(2_000_000, 5_000, females=40, males=60).estimate
     array([1000.])
     """
-    mature, rest = whole_numbers("females", females), whole_numbers("others", others)
+    mature = whole_numbers("females", females)
+    rest = whole_numbers("males", males) + whole_numbers("immature", immature)
     total, each, total_se, each_se = (
         per_survey(v, len(mature)) for v in (produced, per_female, produced_se, per_female_se)
     )

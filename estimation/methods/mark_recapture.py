@@ -12,7 +12,7 @@ from scipy.special import betaincinv, gammaincinv, softmax, stdtrit
 
 from estimation.methods.catches import Floats, Rows, per_survey, whole_numbers
 from estimation.methods.distribution import LogRising, PopulationDistribution, log_rising_far
-from estimation.methods.results import TAIL, Abundance, Interval, floored
+from estimation.methods.results import TAIL, Abundance, Interval, Z, floored
 from estimation.methods.search import first_true
 
 FEW_RECAPTURES = 50
@@ -22,7 +22,7 @@ quietly = np.errstate(divide="ignore", invalid="ignore")
 
 @dataclass(frozen=True)
 class MarkRecaptureEstimate(Abundance):
-    interval: list[str]  # hypergeometric, binomial, poisson or regression
+    interval: list[str]  # hypergeometric, binomial, poisson, score or regression
 
 
 @dataclass(frozen=True)
@@ -150,22 +150,38 @@ def _tails(n: float, m: float, c: float, r: float) -> tuple[float, float]:
     return mass[k <= r].sum(), mass[k >= r].sum()
 
 
-def _poisson(samples: Samples) -> Interval:
-    """Exact limits when the total of recaptures is Poisson, with mean Σmc/N."""
-    pairs, r = (samples.marked * samples.caught).sum(axis=1), samples.recaptured.sum(axis=1)
-    fewest = np.where(r > 0, gammaincinv(r, TAIL), 0)
-    return Interval(pairs / gammaincinv(r + 1, 1 - TAIL), pairs / fewest)
+def _series_limits(samples: Samples) -> tuple[Interval, np.ndarray]:
+    """Limits from the total of recaptures, whose mean is Σmc/N, and the name of each.
+
+    A few are taken as Poisson, exactly. Many are normal, with the hypergeometric variance.
+    """
+    m, c = samples.marked, samples.caught
+    pairs, r = (m * c).sum(axis=1), samples.recaptured.sum(axis=1)
+    few = r < FEW_RECAPTURES
+
+    def too_far(sign: int, n: Floats, rows: Rows) -> np.ndarray:
+        size = n[:, None]
+        spread = (m[rows] * c[rows] * (size - m[rows]) * (size - c[rows])).sum(axis=1)
+        return sign * (pairs[rows] / n - r[rows]) - 0.5 > Z * np.sqrt(spread / (n - 1)) / n
+
+    lower = first_true(lambda n, rows: few[rows] | ~too_far(1, n, rows), samples.seen)
+    upper = first_true(lambda n, rows: few[rows] | too_far(-1, n, rows), lower) - 1
+    limits = Interval(
+        np.where(few, pairs / gammaincinv(r + 1, 1 - TAIL), lower),
+        np.where(few, pairs / np.where(r > 0, gammaincinv(r, TAIL), 0), upper),
+    )
+    return limits, np.where(few, "poisson", "score")
 
 
 @quietly
 def _schnabel(samples: Samples, extra: int) -> MarkRecaptureEstimate:
     r = samples.recaptured.sum(axis=1) + extra
     n = (samples.marked * samples.caught).sum(axis=1) / r
-    return _result(samples, n, n / np.sqrt(r), _poisson(samples), "poisson")
+    return _result(samples, n, n / np.sqrt(r), *_series_limits(samples))
 
 
 def schnabel(marked: ArrayLike, caught: ArrayLike, recaptured: ArrayLike) -> MarkRecaptureEstimate:
-    """Schnabel's (1938) N = Σmc/Σr, with the SE and exact limits of a Poisson Σr.
+    """Schnabel's (1938) N = Σmc/Σr, with the SE of a Poisson Σr. Under 50, its limits are exact.
 
     >>> schnabel([[0, 13, 31]], [[13, 18, 35]], [[0, 0, 5]]).estimate
     array([263.8])
@@ -191,7 +207,7 @@ def schumacher_eschmeyer(
     """N = Σcm²/Σrm: one over the slope of r/c on m, through the origin and weighted by c.
 
     With 50 recaptures or more the limits are the regression's, unless it is tighter than
-    binomial chance allows. Otherwise they are the exact Poisson ones.
+    binomial chance allows. Otherwise they are Schnabel's.
 
     >>> schumacher_eschmeyer([[0, 13, 31]], [[13, 18, 35]], [[0, 0, 5]]).estimate.round(1)
     array([236.6])
@@ -206,12 +222,12 @@ def schumacher_eschmeyer(
     reach = stdtrit(freedom, 1 - TAIL) * slope_se
     by_chance = np.sqrt(np.nansum(r * (1 - r / c) * m**2, axis=1)) / weight
     regressed = (r.sum(axis=1) >= FEW_RECAPTURES) & (reach > 2 * by_chance)
-    exact = _poisson(samples)
+    exact, kinds = _series_limits(samples)
     limits = Interval(
         np.where(regressed, 1 / (slope + reach), exact.lower),
         np.where(regressed, 1 / np.maximum(slope - reach, 0), exact.upper),
     )
-    kinds = np.where(regressed, "regression", "poisson")
+    kinds = np.where(regressed, "regression", kinds)
     return _result(samples, 1 / slope, slope_se / slope**2, limits, kinds)
 
 

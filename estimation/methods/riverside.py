@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from estimation.methods import removal
 from estimation.methods.catches import Floats, catch_table
+from estimation.methods.removal.goodness import POOR_FIT
 
 # Bohlin and others' (1989) classes: the most SE ÷ N, and the factor of change that it detects.
 PRECISION_CLASSES = {1: (0.05, 1.2), 2: (0.10, 1.5), 3: (0.20, 2.0)}
-POOR_FIT = 0.05
 
 
 class Reason(StrEnum):

@@ -21,12 +21,15 @@ def error_body(code: str, message: str, findings: Sequence[Finding] = ()) -> dic
     return {"error": {"code": code, "message": message, "details": details}}
 
 
+def findings_of(error: exceptions.ValidationError | Refused) -> list[Finding]:
+    return list(error.findings if isinstance(error, Refused) else _flatten(error.detail, ""))
+
+
 def handle(error: Exception, context: dict[str, Any]) -> Response | None:
-    if isinstance(error, exceptions.ValidationError):
-        error = Refused(*_flatten(error.detail, ""))
-    if isinstance(error, Refused):
-        message = " ".join(f"{f.field}: {f.message}".removeprefix(": ") for f in error.findings[:5])
-        return Response(error_body("invalid", message, error.findings), status=400)
+    if isinstance(error, exceptions.ValidationError | Refused):
+        findings = findings_of(error)
+        message = " ".join(f"{f.field}: {f.message}".removeprefix(": ") for f in findings[:5])
+        return Response(error_body("invalid", message, findings), status=400)
     if isinstance(error, PermissionDenied):
         error = exceptions.PermissionDenied(*error.args)
     elif isinstance(error, RequestDataTooBig):

@@ -58,11 +58,11 @@ class NumberField(serializers.FloatField):
 
 class CountsField(serializers.ListField):
     def __init__(self, **options: Any) -> None:
+        text = "The catch of each pass. 0 is fished with no catch, and null is not fished."
         super().__init__(
             child=serializers.IntegerField(allow_null=True),
             max_length=limits.MAX_PASSES,
-            help_text="The catch of each pass. 0 is fished with no catch, and null is not fished.",
-            **options,
+            **{"help_text": text, **options},
         )
 
     def run_child_validation(self, data: Any) -> Any:

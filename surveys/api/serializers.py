@@ -5,17 +5,25 @@ from rest_framework import serializers
 from fisheries_site.accounts.access import actor_of
 from fisheries_site.accounts.models import Region
 from fisheries_site.api.strict import StrictSerializer
-from fisheries_site.findings import Finding, Refused
 from surveys import limits
 from surveys.api.fields import (
     CountsField,
+    NumberField,
     ObservationSerializer,
     SpeciesField,
     VisibleRow,
     WordField,
 )
 from surveys.models import River, Site, Species, Survey, SurveyWarning
-from surveys.records import CatchRecord, Group, SurveyRecord, load_record, load_records
+from surveys.records import (
+    CatchRecord,
+    Group,
+    SurveyRecord,
+    at,
+    in_pass_order,
+    load_record,
+    load_records,
+)
 from surveys.services.sites import save_site
 from surveys.services.surveys import save_survey
 from surveys.vocabulary import AgeClass
@@ -95,6 +103,7 @@ class NestedSerializer(StrictSerializer):
 class PassSerializer(NestedSerializer):
     number = serializers.IntegerField(min_value=1, max_value=limits.MAX_PASSES)
     duration_s = serializers.IntegerField(required=False, allow_null=True)
+    effort = NumberField(required=False, allow_null=True, help_text="In any one unit.")
 
 
 class GroupSerializer(NestedSerializer):
@@ -105,6 +114,8 @@ class GroupSerializer(NestedSerializer):
 class CatchSerializer(GroupSerializer):
     counts = CountsField(required=False)
     abundance_band = serializers.CharField(required=False, allow_blank=True)
+    newly_marked = CountsField(required=False, help_text="Marked and released after each pass.")
+    recaptured = CountsField(required=False, help_text="The marked fish in each pass's count.")
 
 
 class WarningSerializer(serializers.ModelSerializer):
@@ -172,13 +183,22 @@ class SurveySerializer(ObservationSerializer):
             record.targets = list(dict.fromkeys(map(_group, values.pop("targeted"))))
         if "catches" in values:
             record.catches = [
-                CatchRecord(_group(row), row.get("counts", []), row.get("abundance_band", ""))
+                CatchRecord(
+                    _group(row),
+                    row.get("counts", []),
+                    row.get("abundance_band", ""),
+                    newly_marked=row.get("newly_marked", []),
+                    recaptured=row.get("recaptured", []),
+                )
                 for row in values.pop("catches")
             ]
             counted = max((len(catch.counts) for catch in record.catches), default=0)
             record.durations_s = record.durations_s[: counted or None]
+            record.efforts = record.efforts[: counted or None]
         if "passes" in values:
-            record.durations_s = _durations(values.pop("passes"))
+            passes = _in_order(values.pop("passes"))
+            record.durations_s = [row.get("duration_s") for row in passes]
+            record.efforts = [row.get("effort") for row in passes]
         else:
             record.cover_counted_passes()
         for name, value in values.items():
@@ -192,10 +212,17 @@ class _WithRows:
 
     def __init__(self, record: SurveyRecord) -> None:
         self._survey = record.survey
-        self.passes = [{"number": n, "duration_s": s} for n, s in enumerate(record.durations_s, 1)]
+        self.passes = [
+            {"number": n, "duration_s": s, "effort": at(record.efforts, n - 1)}
+            for n, s in enumerate(record.durations_s, 1)
+        ]
         self.targeted = [group._asdict() for group in record.targets]
         self.catches = [
-            c.group._asdict() | {"counts": c.counts, "abundance_band": c.abundance_band}
+            c.group._asdict()
+            | {
+                name: getattr(c, name)
+                for name in ("counts", "abundance_band", "newly_marked", "recaptured")
+            }
             for c in record.catches
         ]
 
@@ -207,12 +234,8 @@ def _group(row: dict[str, Any]) -> Group:
     return Group(row["species"], row.get("age_class", AgeClass.ALL.value))
 
 
-def _durations(passes: list[dict[str, Any]]) -> list[int | None]:
-    in_order = sorted(passes, key=lambda row: row["number"])
-    if [row["number"] for row in in_order] != list(range(1, len(passes) + 1)):
-        message = "Number the passes from 1, with none missing or repeated."
-        raise Refused(Finding("gap_in_passes", "passes", message))
-    return [row.get("duration_s") for row in in_order]
+def _in_order(passes: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    return in_pass_order([row["number"] for row in passes], passes)
 
 
 class ApprovalSerializer(StrictSerializer):

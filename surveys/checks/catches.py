@@ -3,6 +3,7 @@ from collections.abc import Iterator, Sequence
 
 from fisheries_site.findings import Finding, warning
 from surveys import limits
+from surveys.checks.marks import check_efforts, check_marks
 from surveys.checks.values import check_text
 from surveys.records import CatchRecord, Group, SurveyRecord, without_trailing_blanks
 from surveys.vocabulary import AgeClass, Strategy
@@ -24,6 +25,7 @@ def check_counts(counts: Sequence[int | None], field: str) -> Iterator[Finding]:
 
 def check_catches(record: SurveyRecord) -> Iterator[Finding]:
     yield from _check_passes(record)
+    yield from check_efforts(record)
     for field, rows in (("catches", record.catches), ("targeted", record.targets)):
         if len(rows) > limits.MAX_CATCH_ROWS:
             message = f"A survey can have at most {limits.MAX_CATCH_ROWS} species and age classes."
@@ -32,7 +34,10 @@ def check_catches(record: SurveyRecord) -> Iterator[Finding]:
     for index, catch in enumerate(record.catches):
         other_ages = ages_seen[catch.group.species.name]
         yield from _check_group(catch.group, other_ages, f"catches[{index}]")
-        yield from _check_row(catch, len(record.durations_s), f"catches[{index}]")
+        findings = list(_check_row(catch, len(record.durations_s), f"catches[{index}]"))
+        yield from findings
+        if not any(finding.is_error for finding in findings):
+            yield from check_marks(record, index)
         other_ages.add(catch.group.age_class)
 
 

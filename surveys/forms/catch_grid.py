@@ -17,6 +17,7 @@ from surveys.vocabulary import AgeClass
 
 CELL = re.compile(r"row(\d{1,3})_pass(\d{1,2})")
 PATH = re.compile(r"(catches|passes)\[(\d+)\]\.(\w+)(?:\[(\d+)\])?")
+MARKS = {"newly_marked": "Newly marked", "recaptured": "Recaptured"}
 AGES = [("all", "All ages"), ("0+", "0+ (fry)"), (">0+", ">0+ (parr, older)")]
 
 
@@ -45,11 +46,14 @@ class CatchGrid(forms.Form):
         for number in self.pass_numbers:
             label = f"Minutes for pass {number}"
             self.fields[f"minutes{number}"] = TypedField(_seconds, "decimal", label=label)
+            label = f"Effort for pass {number}"
+            self.fields[f"effort{number}"] = TypedField(parse_number, "decimal", label=label)
         for row in self.row_numbers:
             self._add_row(row)
         for name, field in self.fields.items():
             if name != "passes":
-                field.widget.attrs["aria-label"] = field.label
+                # The blank placeholder lets the stylesheet see which boxes hold something.
+                field.widget.attrs |= {"aria-label": field.label, "placeholder": " "}
 
     def _add_row(self, row: int) -> None:
         self.fields[f"row{row}_species"] = forms.CharField(
@@ -62,6 +66,9 @@ class CatchGrid(forms.Form):
         )
         for number in self.pass_numbers:
             self.fields[f"row{row}_pass{number}"] = whole_field(f"Row {row}, pass {number}")
+            for name, label in MARKS.items():
+                text = f"Row {row}, {label.lower()} in pass {number}"
+                self.fields[f"row{row}_{name}{number}"] = whole_field(text)
         if self.stored_bands:
             self.fields[f"row{row}_abundance_band"] = forms.CharField(
                 label=f"Row {row}, abundance band", required=False
@@ -72,7 +79,10 @@ class CatchGrid(forms.Form):
             {
                 "species": self[f"row{row}_species"],
                 "age_class": self[f"row{row}_age_class"],
-                "counts": [self[f"row{row}_pass{number}"] for number in self.pass_numbers],
+                "counts": self._cells(f"row{row}_pass"),
+                "marks": [
+                    (label, self._cells(f"row{row}_{name}")) for name, label in MARKS.items()
+                ],
                 "band": self[f"row{row}_abundance_band"] if self.stored_bands else None,
                 "errors": [
                     message
@@ -84,8 +94,15 @@ class CatchGrid(forms.Form):
             for row in self.row_numbers
         ]
 
-    def minutes(self) -> list[forms.BoundField]:
-        return [self[f"minutes{number}"] for number in self.pass_numbers]
+    def _cells(self, prefix: str) -> list[forms.BoundField]:
+        return [self[f"{prefix}{number}"] for number in self.pass_numbers]
+
+    def _values(self, prefix: str) -> list[Any]:
+        return [self.cleaned_data.get(cell.name) for cell in self._cells(prefix)]
+
+    def pass_rows(self) -> list[tuple[str, str, list[forms.BoundField]]]:
+        labels = {"minutes": "Minutes fished, if timed", "effort": "Effort, in any one unit"}
+        return [(name, label, self._cells(name)) for name, label in labels.items()]
 
     def fill(self, record: SurveyRecord) -> None:
         """Put what could be read into the record."""
@@ -96,8 +113,8 @@ class CatchGrid(forms.Form):
             if catch := self._catch(row):
                 record.catches.append(catch)
                 self._filled_rows.append(row)
-        minutes = [values.get(f"minutes{number}") for number in self.pass_numbers]
-        record.durations_s = without_trailing_blanks(minutes)
+        record.durations_s = without_trailing_blanks(self._values("minutes"))
+        record.efforts = self._values("effort")
         record.cover_counted_passes()
         if (stated := values.get("passes")) is not None:
             least = max(len(record.durations_s), 1)
@@ -108,16 +125,18 @@ class CatchGrid(forms.Form):
 
     def _catch(self, row: int) -> CatchRecord | None:
         values, species = self.cleaned_data, f"row{row}_species"
-        cells = [f"row{row}_pass{number}" for number in self.pass_numbers]
-        counts = [values.get(cell) for cell in cells]
+        cells = [cell for name in ("pass", *MARKS) for cell in self._cells(f"row{row}_{name}")]
+        counts, *marks = (self._values(f"row{row}_{name}") for name in ("pass", *MARKS))
         band = values.get(f"row{row}_abundance_band", "")
         if not values.get(species):
-            if band or any(self[cell].value() for cell in cells):
+            if band or any(cell.value() for cell in cells):
                 self.add_error(species, "Name the species, or clear the row.")
             return None
         try:
             age_class = values.get(f"row{row}_age_class") or AgeClass.ALL.value
-            return CatchRecord(self.names.group(values[species], age_class), counts, band)
+            return CatchRecord(
+                self.names.group(values[species], age_class), counts, band, None, *marks
+            )
         except ValueError as error:
             self.add_error(species, str(error))
             return None
@@ -127,9 +146,11 @@ class CatchGrid(forms.Form):
         if match := PATH.fullmatch(finding.field):
             index = int(match[2])
             if match[1] == "passes":
-                name = f"minutes{index + 1}"
+                name = f"{'effort' if match[3] == 'effort' else 'minutes'}{index + 1}"
             else:
-                cell = f"pass{int(match[4]) + 1}" if match[4] else match[3]
+                cell = match[3].replace("counts", "pass") + (
+                    str(int(match[4]) + 1) if match[4] else ""
+                )
                 name = f"row{self._filled_rows[index]}_{cell}"
             show_finding(self, replace(finding, field=name))
         elif finding.field in ("passes", "catches"):
@@ -146,7 +167,9 @@ def _initial(record: SurveyRecord) -> dict[str, Any]:
         initial[f"row{row}_species"] = catch.group.species.name
         initial[f"row{row}_age_class"] = catch.group.age_class
         initial[f"row{row}_abundance_band"] = catch.abundance_band
-        initial |= {f"row{row}_pass{n}": count for n, count in enumerate(catch.counts, 1)}
+        for name, cells in {"pass": catch.counts, **{n: getattr(catch, n) for n in MARKS}}.items():
+            initial |= {f"row{row}_{name}{n}": count for n, count in enumerate(cells, 1)}
+    initial |= {f"effort{n}": effort for n, effort in enumerate(record.efforts, 1)}
     for number, duration_s in enumerate(record.durations_s, 1):
         initial[f"minutes{number}"] = duration_s and round(duration_s / 60, 2)
     if len(record.durations_s) > max((len(catch.counts) for catch in record.catches), default=0):

@@ -19,7 +19,12 @@ def _said(value: Any) -> str:
 
 
 def _counts(catch: CatchRecord | None) -> str:
-    return (" ".join(map(str, catch.counts)) or catch.abundance_band) if catch else "no row"
+    if catch is None:
+        return "no row"
+    text = " ".join(map(str, catch.counts)) or catch.abundance_band
+    if catch.has_marks:
+        text += f" (marks at large {catch.marks_at_large}, recaptured {catch.recaptures})"
+    return text
 
 
 def changes(before: SurveyRecord, after: SurveyRecord) -> Finding:
@@ -28,6 +33,8 @@ def changes(before: SurveyRecord, after: SurveyRecord) -> Finding:
         for name in Survey.OBSERVED
         if (old := getattr(before.survey, name)) != (new := getattr(after.survey, name))
     ]
+    if before.content()["efforts"] != after.content()["efforts"]:
+        parts.append("its efforts")
     was, now = ({catch.group: catch for catch in record.catches} for record in (before, after))
     parts += [
         f"{group} from {_counts(was.get(group))} to {_counts(now.get(group))}"

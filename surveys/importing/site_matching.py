@@ -102,7 +102,7 @@ class SitePlan:
 
     def _warn_of_namesakes(self) -> None:
         """A sheet that leaves out a region or a river may mean a site that is already known."""
-        named = defaultdict(list)
+        named: dict[str, list[Site]] = defaultdict(list)
         for (_, _, name), sites in self.by_name.items():
             named[name] += [site for site in sites if can(self.actor, Action.EDIT, site.region.pk)]
         for entry, site in self.sites.items():

@@ -13,13 +13,14 @@ from fisheries_site.accounts.access import can
 from fisheries_site.accounts.models import User
 from fisheries_site.accounts.roles import Action
 from fisheries_site.findings import Finding, warning
+from surveys import limits
 from surveys.checks import check_survey
 from surveys.importing.differences import blanks_kept, changes, likely_twin
 from surveys.importing.entries import SiteEntry, SurveyEntry
 from surveys.importing.nfpd_counts import COVERS
 from surveys.importing.report import Place
 from surveys.models import Revision, Site, Survey
-from surveys.records import CatchRecord, SurveyRecord, load_records
+from surveys.records import CatchRecord, SurveyRecord, load_records, without_trailing_blanks
 from surveys.vocabulary import AgeClass
 from surveys.words import name_key
 
@@ -42,6 +43,8 @@ class SurveyPlan:
         if int(match[1]) >= len(self.entry.catches):
             return self.entry.first
         catch = self.entry.catches[int(match[1])]
+        if match[3] and match[2] != "counts":
+            return catch.place._replace(column=f"{match[2]}_{int(match[3]) + 1}")
         if match[3] and int(match[3]) < len(catch.count_headings):
             return catch.place._replace(column=catch.count_headings[int(match[3])])
         return catch.place
@@ -103,6 +106,9 @@ def _as_read(entry: SurveyEntry, site: Site) -> SurveyRecord:
         durations_s=[None] * entry.values.get("passes", 1),
         catches=[catch.record for catch in entry.catches],
         targets=list(entry.targets),
+        efforts=without_trailing_blanks(
+            entry.values.get(f"passes[{index}].effort") for index in range(limits.MAX_PASSES)
+        ),
     )
     record.cover_counted_passes()
     return record
@@ -156,4 +162,5 @@ def _merged(
     record.cover_counted_passes()
     timed = before.durations_s[: len(record.durations_s)]
     record.durations_s[: len(timed)] = timed
+    record.efforts = read.efforts or before.efforts[: len(record.durations_s)]
     return record

@@ -39,6 +39,8 @@ HEADINGS = {key(name): name for name in (*TEMPLATE, *SITE_COLUMNS, *SURVEY_COLUM
     "conductivityμscm": "conductivity_us_cm",
 }
 PASS_HEADING = re.compile(r"(?:pass|run|catch|[prc])0*([1-9][0-9]{0,2})")
+BY_PASS = {key(name): name for name in ("newly_marked", "recaptured", "effort")}
+BY_PASS_HEADING = re.compile(rf"({'|'.join(BY_PASS)})0*([1-9][0-9]{{0,2}})")
 # Guessing the unit of these would risk a wrong grade, and so would ignoring them.
 NEEDS_UNIT = {
     "length": "length_m",
@@ -53,6 +55,8 @@ NEEDS_UNIT = {
 def _column_of(heading: str) -> str | None:
     if match := PASS_HEADING.fullmatch(key(heading)):
         return f"pass_{match[1]}"
+    if match := BY_PASS_HEADING.fullmatch(key(heading)):
+        return f"{BY_PASS[match[1]]}_{match[2]}"
     return HEADINGS.get(key(heading))
 
 
@@ -60,14 +64,21 @@ def _read(sheet: Sheet, reading: Reading) -> None:
     _require_units(sheet)
     pass_columns = _pass_columns(sheet)
     headings = [sheet.heading(column) for column in pass_columns]
+    extra = {name: _by_pass_columns(sheet, name) for name in BY_PASS.values()}
     for row in sheet.rows():
         row.require("site", "date", "species", "pass_1")
         survey = _survey(row, _site(row, reading), reading)
         age_class = row.read("age_class", lambda text: parse_choice(text, AgeClass)) or ""
         group = row.read("species", lambda text: reading.names.group(text, age_class))  # noqa: B023
         counts = row.counts(pass_columns)
+        marked, recaptured = (
+            list(map(row.whole, extra[n])) for n in ("newly_marked", "recaptured")
+        )
+        for index, column in enumerate(extra["effort"]):
+            survey.offer(row, column, f"passes[{index}].effort", row.real(column))
         if group and counts and (age_class or not row.text("age_class")):
-            survey.add_catch(CatchEntry(CatchRecord(group, counts), row.place("species"), headings))
+            record = CatchRecord(group, counts, newly_marked=marked, recaptured=recaptured)
+            survey.add_catch(CatchEntry(record, row.place("species"), headings))
         else:
             survey.lost_a_row = True
 
@@ -92,6 +103,14 @@ def _pass_columns(sheet: Sheet) -> list[str]:
     if missing := [column for column in columns if column not in sheet.columns]:
         raise Unreadable(f"The column {missing[0]} is missing.", sheet.table.header_row)
     return columns
+
+
+def _by_pass_columns(sheet: Sheet, name: str) -> list[str]:
+    """Every column up to the last, since pass 1 has no recaptures and may have no column."""
+    numbers = [int(c.rpartition("_")[2]) for c in sheet.columns if c.startswith(f"{name}_")]
+    if max(numbers, default=0) > limits.MAX_PASSES:
+        raise Unreadable(f"The limit is {limits.MAX_PASSES} passes.", sheet.table.header_row)
+    return [f"{name}_{number}" for number in range(1, max(numbers, default=0) + 1)]
 
 
 def _value(row: Row, model: type[models.Model], column: str) -> Any:
@@ -149,7 +168,11 @@ LAYOUT = Layout(
     title="survey sheet",
     column_of=_column_of,
     required=("site", "date", "species", "pass_1"),
-    number_columns=(*limits.SITE, *limits.SURVEY),
+    number_columns=(
+        *limits.SITE,
+        *limits.SURVEY,
+        *(f"effort_{number}" for number in range(1, limits.MAX_PASSES + 1)),
+    ),
     date_column="date",
     read=_read,
 )

@@ -5,6 +5,8 @@ looked for has neither a catch nor a target.
 """
 
 from django.db import models
+from django.db.models import Q
+from django.db.models.functions import Coalesce
 
 from surveys import limits
 from surveys.models.species import Species
@@ -16,6 +18,7 @@ class Pass(models.Model):
     survey = models.ForeignKey(Survey, on_delete=models.CASCADE, related_name="passes")
     number = models.IntegerField()
     duration_s = models.IntegerField(null=True, blank=True)
+    effort = models.FloatField(null=True, blank=True)  # in any one unit for the whole survey
 
     class Meta:
         ordering = ["number"]
@@ -23,7 +26,11 @@ class Pass(models.Model):
             models.UniqueConstraint(fields=["survey", "number"], name="pass_number_unique"),
             *limits.range_constraints(
                 "pass",
-                {"number": limits.Range(1, limits.MAX_PASSES), "duration_s": limits.DURATION_S},
+                {
+                    "number": limits.Range(1, limits.MAX_PASSES),
+                    "duration_s": limits.DURATION_S,
+                    "effort": limits.EFFORT,
+                },
             ),
         ]
 
@@ -72,12 +79,19 @@ class Catch(FishGroup):
 class PassCount(models.Model):
     catch = models.ForeignKey(Catch, on_delete=models.CASCADE, related_name="counts")
     fished_pass = models.ForeignKey(Pass, on_delete=models.CASCADE, related_name="counts")
-    count = models.IntegerField()
+    count = models.IntegerField()  # recaptures included
+    newly_marked = models.IntegerField(null=True, blank=True)  # and released after this pass
+    recaptured = models.IntegerField(null=True, blank=True)
 
     class Meta:
         constraints = [
             models.UniqueConstraint(fields=["catch", "fished_pass"], name="pass_count_unique"),
             *limits.range_constraints("pass_count", {"count": limits.COUNT}),
+            models.CheckConstraint(
+                condition=Q(newly_marked__gte=0, recaptured__gte=0)
+                & Q(count__gte=Coalesce("newly_marked", 0) + Coalesce("recaptured", 0)),
+                name="pass_count_marks_possible",
+            ),
         ]
 
     def __str__(self) -> str:

@@ -4,14 +4,17 @@ from collections.abc import Sequence
 from typing import Any
 
 from surveys.models import Catch, Pass, PassCount, Target
-from surveys.records import SurveyRecord
+from surveys.records import SurveyRecord, at
 
 
 def store_catches(records: Sequence[SurveyRecord]) -> None:
     """Make the stored rows match the records. Passes and catches that remain keep their ids."""
     ids = [record.survey.pk for record in records]
     passes = {
-        (record.survey.pk, number): {"duration_s": duration_s}
+        (record.survey.pk, number): {
+            "duration_s": duration_s,
+            "effort": at(record.efforts, number - 1),
+        }
         for record in records
         for number, duration_s in enumerate(record.durations_s, 1)
     }
@@ -36,7 +39,13 @@ def store_catches(records: Sequence[SurveyRecord]) -> None:
     catch_ids = _match(Catch, ids, ("survey_id", "species_id", "age_class"), details)
     _match(Target, ids, ("survey_id", "species_id", "age_class"), targets)
     PassCount.objects.bulk_create(
-        PassCount(catch_id=catch_ids[key], fished_pass_id=pass_ids[key[0], number], count=count)
+        PassCount(
+            catch_id=catch_ids[key],
+            fished_pass_id=pass_ids[key[0], number],
+            count=count,
+            newly_marked=at(catch.newly_marked, number - 1),
+            recaptured=at(catch.recaptured, number - 1),
+        )
         for key, catch in catches.items()
         for number, count in enumerate(catch.fished_counts, 1)
     )

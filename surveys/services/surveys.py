@@ -118,6 +118,16 @@ def approve_survey(*, actor: User, survey: Survey, version: int | None = None) -
 
 
 @transaction.atomic
+def reopen_survey(*, actor: User, survey: Survey) -> None:
+    """Rebuild its results, and undo any approval, after a change to how it is analysed."""
+    survey = _lock(survey, None)
+    require(actor, Action.EDIT, survey.site.region_id)
+    survey.version, survey.state = survey.version + 1, State.SUBMITTED
+    survey.save(update_fields=["version", "state", "updated_at"])
+    surveys_changed.send(Survey, ids=[survey.pk])
+
+
+@transaction.atomic
 def delete_survey(*, actor: User, survey: Survey) -> None:
     """Its revisions keep everything that it held."""
     survey = _lock(survey, None)

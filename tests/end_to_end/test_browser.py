@@ -1,5 +1,7 @@
 """Chromium against `fisheries serve`, with its real web server, worker and broker."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -28,6 +30,8 @@ def upload(page, text):
 def test_every_page_fits_the_screen(page, width_px):
     page.set_viewport_size({"width": width_px, "height": 800})
     paths = "/ /sites/ /sites/2/ /sites/new/ /surveys/ /surveys/12/ /surveys/250/ /surveys/12/edit/"
+    slugs = ["", "removal/?example", "depletion/?example", "riverside/?pass1=38&pass2=26"]
+    paths += "".join(f" /calculators/{slug}" for slug in slugs)
     for path in [*paths.split(), "/imports/", "/users/", "/users/new/", "/account/", "/sources/"]:
         assert page.goto(path).status == 200, path
         assert page.evaluate("document.documentElement.scrollWidth") <= width_px, path
@@ -87,6 +91,26 @@ def test_the_grid_grows_and_keeps_what_was_typed_through_an_error(page):
     page.get_by_role("button", name="Save and see the result").click()
     # Carle and Strub's published estimate for these catches.
     expect(page.locator("[data-label=Fish]")).to_have_text("298")
+
+
+def test_marks_are_asked_for_only_in_a_mark_recapture_survey(page):
+    page.goto("/sites/4/surveys/new/")
+    expect(page.get_by_label("Row 1, recaptured in pass 2")).to_be_hidden()
+    fill(page, {"Date": "1 Aug 2015", "Strategy": "Mark-recapture", "Row 1, species": "Roach"})
+    fill(page, {"Row 1, pass 1": "15", "Row 1, newly marked in pass 1": "15"})
+    fill(page, {"Row 1, pass 2": "63", "Row 1, recaptured in pass 2": "7"})
+    page.get_by_role("button", name="Save and see the result").click()
+    expect(page.locator("[data-label=Fish]")).to_have_text("127")  # FSA's Chapman estimate
+
+
+def test_the_field_card_prints_on_one_page(page):
+    page.goto("/calculators/field-card/")
+    page.get_by_label("River and fish").select_option(
+        label="Heron Beck (Demonstration (simulated)): Brown trout >0+"
+    )
+    page.get_by_role("button", name="Make the card").click()
+    expect(page.locator(".equation")).to_contain_text("ε")
+    assert re.findall(rb"/Count (\d+)", page.pdf(format="A4")) == [b"1"]
 
 
 def test_an_upload_goes_through_the_broker_to_the_worker(page, server):

@@ -34,9 +34,8 @@ def test_one_request_stores_a_survey_and_its_results(api, body):
     survey = reply.json()
     assert (survey["method"], survey["state"]) == ("electric fishing", "submitted")
     assert [row["duration_s"] for row in survey["passes"]] == [100, 200, 300]
-    assert survey["catches"] == [
-        {"species": "Brown trout", "age_class": ">0+", "counts": [38, 26, 12], "abundance_band": ""}
-    ]
+    (catch,) = survey["catches"]
+    assert catch.items() >= (TROUT | {"species": "Brown trout", "age_class": ">0+"}).items()
     (result,) = api.get("/api/v1/results/", {"survey": survey["id"]}).json()["results"]
     assert (result["estimate"], result["grade"]) == (91, "A")
     assert api.get(SURVEYS).json()["results"] == [survey]

@@ -15,6 +15,10 @@ pytestmark = pytest.mark.django_db
     ("model", "change", "constraint"),
     [
         (PassCount, {"count": -1}, "pass_count_count_possible"),
+        (PassCount, {"recaptured": 6}, "pass_count_marks_possible"),
+        (PassCount, {"newly_marked": 3, "recaptured": 3}, "pass_count_marks_possible"),
+        (PassCount, {"newly_marked": -1}, "pass_count_marks_possible"),
+        (Pass, {"effort": 0}, "pass_effort_possible"),
         (Pass, {"duration_s": 0}, "pass_duration_s_possible"),
         (Catch, {"age_class": "1+"}, "catch_age_class_known"),
         (Survey, {"area_m2": 0}, "survey_area_m2_possible"),

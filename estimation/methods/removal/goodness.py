@@ -8,6 +8,8 @@ from scipy.special import chdtrc
 
 from estimation.methods.catches import Floats, catch_table, per_survey
 
+POOR_FIT = 0.05
+
 
 @dataclass(frozen=True)
 class GoodnessOfFit:

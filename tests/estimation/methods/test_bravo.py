@@ -53,6 +53,7 @@ MISPRINTS = {
     (89, 66, 62): {"n": 483},
     (180, 101, 80): {"index": 49.86},
     (13, 5, 4): {"alpha": 0.699},  # what its own χ² of 0.716 gives
+    (7, 1, 2): {"chi_square": 2.830},  # 382/135; the paper rounded p to 0.667 first
     (13, 11, 9): {"index": 39.39},
     (23, 18, 2): {"n": 46},
 }
@@ -67,9 +68,7 @@ def test_table_1(row):
     if row[:3] == [1, 4, 9]:
         assert fit.estimate[0] == np.inf
         return
-    test = removal.goodness_of_fit(
-        catches, printed["n"], fit.capture_probability.round(3), fitted=1
-    )
+    test = removal.goodness_of_fit(catches, fit.estimate, fit.capture_probability, fitted=1)
     assert fit.estimate[0] == printed["n"]
     # The paper cuts its figures short instead of rounding them.
     assert fit.se[0] == pytest.approx(printed["se"], rel=0.01, abs=0.01)
@@ -94,7 +93,7 @@ def test_the_barbel_line_from_its_catches_alone():
     line = efficiency_line(TABLE_1[:10, :3])
     index = TABLE_1[:10, 5]
     gap = line.intercept + line.slope * index - (-0.333 + 0.0143 * index)
-    assert np.all(np.abs(gap) < 0.0001 * index), "the slope's last printed digit"
+    assert np.all(np.abs(gap) < 0.001 + 0.0001 * index), "the last printed digits"
 
 
 @pytest.mark.parametrize(

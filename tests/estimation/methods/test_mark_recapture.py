@@ -73,9 +73,16 @@ def test_huge_samples_get_their_limits():
 
 
 def test_series_limits():
-    fit = mark_recapture.schnabel(*NOTES)
-    assert stats.poisson.cdf(54, 33889 / fit.lower[0]) == pytest.approx(0.025)
-    assert stats.poisson.sf(53, 33889 / fit.upper[0]) == pytest.approx(0.025)
+    fit = mark_recapture.schnabel([[13, 31]], [[18, 35]], [[0, 5]])
+    assert stats.poisson.cdf(5, 1319 / fit.lower[0]) == pytest.approx(0.025)
+    assert stats.poisson.sf(4, 1319 / fit.upper[0]) == pytest.approx(0.025)
+
+    fit, (m, c, _) = mark_recapture.schnabel(*NOTES), np.array(NOTES)[:, 0]
+    fewest, most = (
+        np.random.default_rng(1).hypergeometric(m, int(n[0]) - m, c, (40_000, 6)).sum(axis=1)
+        for n in (fit.lower, fit.upper)
+    )
+    assert (np.mean(fewest <= 54), np.mean(most >= 54)) == pytest.approx((0.025, 0.025), abs=0.005)
 
     fit = mark_recapture.schumacher_eschmeyer(*NOTES)
     m, c, r = (np.array(values[0][1:]) for values in NOTES)

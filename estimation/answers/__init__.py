@@ -1,0 +1,1 @@
+"""Estimates with a status and a sentence, the same for calculators and for stored surveys."""

@@ -1,0 +1,1 @@
+"""Calculators, which store nothing. The API and the pages read and answer through the same ones."""

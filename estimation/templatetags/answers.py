@@ -1,0 +1,120 @@
+"""Showing an answer: its figures in words, and its observed values against the expected."""
+
+import math
+from typing import Any
+from urllib.parse import urlencode
+
+from django import template
+from django.urls import reverse
+
+from estimation.answers.answer import Answer, Bars, Plot
+from estimation.catalogue import Family
+from estimation.models import Estimate
+from fisheries_site.charting import as_percent, round_up
+from fisheries_site.display import figures, number
+
+register = template.Library()
+
+PLOT_HEIGHT, PLOT_TOP = 170, 12
+FIGURE_LABELS = {
+    "capture_probability": "Capture probability",
+    "capture_probability_se": "Its standard error",
+    "catchability": "Catchability, per unit of effort",
+    "catchability_se": "Its standard error",
+    "chi_square": "Goodness of fit, χ²",
+    "chi_square_p": "P for that χ²",
+    "chi_square_p_bravo": "P on Bravo’s k − 1 degrees of freedom",
+    "first_pass_chi_square": "Schnute’s test of pass 1, χ²",
+    "first_pass_p": "P for Schnute’s test",
+    "variance": "Variance",
+    "spawning_females": "Spawning females",
+    "kind_x_before": "Kind X before the removal",
+    "estimate_after": "Fish after the removal",
+    "first_population": "Fish at the first release",
+    "second_population": "Fish at the second release",
+}
+
+
+@register.filter
+def amount(answer: Answer, name: str) -> str:
+    """The estimate, SE or a limit, in the answer's own unit."""
+    value = getattr(answer, name)
+    if value is not None and answer.estimator == "two_batch_survival":
+        return f"{value:.1%}"
+    return number(value, 1)
+
+
+@register.filter
+def statistics(answer: Answer) -> list[tuple[str, str]]:
+    facts = [("Standard error", amount(answer, "se"))] if answer.se is not None else []
+    if answer.is_lower_bound and answer.estimate is not None:
+        facts.insert(0, ("The formula’s value (unreliable)", amount(answer, "estimate")))
+    if answer.interval:
+        facts.append(("Kind of limits", answer.interval_label))
+    known = ((name, answer.figures.get(name)) for name in FIGURE_LABELS)
+    return facts + [(FIGURE_LABELS[name], figures(v)) for name, v in known if v is not None]
+
+
+@register.filter
+def calculator_address(estimate: Estimate) -> str:
+    """The calculator's page, with a stored estimate's figures filled in."""
+    method, ricker, _ = estimate.estimator.partition("_ricker")
+    slug, query = "removal", {"method": method, **({"ricker": "on"} if ricker else {})}
+    lines: Any = [estimate.catches]
+    if estimate.family == Family.CATCH_EFFORT:
+        slug, lines = "depletion", zip(estimate.catches, estimate.efforts, strict=True)
+    elif estimate.family == Family.MARK_RECAPTURE:
+        slug, lines = (
+            "mark-recapture-series",
+            list(zip(estimate.marked, estimate.catches, estimate.recaptured, strict=True)),
+        )
+        if method in ("chapman", "petersen", "bailey"):
+            slug, lines = "mark-recapture", lines[1:]
+    query["figures"] = "\n".join(", ".join(f"{value:.10g}" for value in line) for line in lines)
+    return f"{reverse('calculator', args=[slug])}?{urlencode(query)}"
+
+
+@register.inclusion_tag("estimation/parts/chart.html")
+def fit_chart(chart: Bars | Plot | None) -> dict[str, Any]:
+    if isinstance(chart, Bars):
+        top = (
+            max((max(bar.observed, bar.expected or 0) for bar in chart.bars), default=0) * 1.02 or 1
+        )
+        bars = [
+            {
+                "bar": bar,
+                "width": as_percent(bar.observed / top),
+                "x": as_percent((bar.expected or 0) / top),
+            }
+            for bar in chart.bars
+        ]
+        return {"chart": chart, "bars": bars}
+    return {"chart": chart, **_plot(chart)} if chart else {}
+
+
+def _ticks(values: list[float]) -> list[float]:
+    """Round numbers that span the values, from zero unless that would crowd them."""
+    low, high = min(values), max(values)
+    low = 0 if 0 < low < high / 2 else low
+    step = round_up((high - low if high - low > 1e-9 * abs(high) else abs(high) or 1) / 4)
+    first = math.floor(low / step)
+    return [step * i for i in range(first, max(math.ceil(high / step), first + 1) + 1)]
+
+
+def _plot(plot: Plot) -> dict[str, Any]:
+    fitted = sorted(
+        (point.x, point.expected) for point in plot.points if point.expected is not None
+    )
+    across = _ticks([point.x for point in plot.points])
+    up = _ticks([point.y for point in plot.points] + [y for _, y in fitted])
+
+    def place(x: float, y: float) -> dict[str, str]:
+        height = PLOT_TOP + PLOT_HEIGHT * (up[-1] - y) / (up[-1] - up[0])
+        return {"x": as_percent((x - across[0]) / (across[-1] - across[0])), "y": f"{height:.1f}"}
+
+    return {
+        "points": [place(point.x, point.y) for point in plot.points],
+        "line": [place(*end) for end in fitted[:1] + fitted[-1:]],
+        "levels": [{"value": y, **place(across[0], y)} for y in up],
+        "ticks": [{"value": x, **place(x, up[0])} for x in across],
+    }
