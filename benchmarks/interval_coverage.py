@@ -27,7 +27,8 @@ def coverages(random: np.random.Generator, passes: int, n: int, p: float) -> dic
         "profile": removal.profile_interval(catches),
         "normal": removal.normal_interval(catches, removal.carle_strub(catches)),
         "leslie": depletion.leslie(catches, np.ones(catches.shape)),
-        "delury": depletion.delury(catches, np.ones(catches.shape), ricker=True),
+        "delury": depletion.delury(catches, np.ones(catches.shape)),
+        "delury_ricker": depletion.delury(catches, np.ones(catches.shape), ricker=True),
     }
     found = {name: share(limits, repeats) for name, limits in intervals.items()}
 

@@ -86,12 +86,14 @@ def field_card(user: User, river: River, group: Group, passes: int) -> FieldCard
     population = (coefficient_of_variation(1, p, passes) / PRECISION_CLASSES[2][0]) ** 2
     # Bravo's own formula for N is longer by hand, and passes on more of the line's error.
     caught = shares.sum(axis=1)
+    # The formula for precision flatters a small catch, and the line was not fitted to any.
+    needed = np.maximum(np.ceil(population * caught), LEAST_CATCH).astype(int)
     columns = (
         index.astype(int),
         p,
         1 / caught,
         shares / caught[:, None],
-        np.ceil(population * caught).astype(int),
+        needed,
     )
     rows = zip(*(column.tolist() for column in columns), strict=True)
     return FieldCard(

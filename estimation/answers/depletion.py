@@ -11,8 +11,8 @@ AXES = {
     "leslie": ("Catch so far", "Catch per effort"),
     "delury": ("Effort so far", "Log of catch per effort"),
 }
-# Our assumption: past this share of the stock in one sample, DeLury's own form runs low.
-HEAVY_SHARE = 0.05
+# Catchability × effort past which each form is biased by over 2.5%, and which way.
+HEAVY = {"delury": (0.05, "low"), "delury_ricker": (0.77, "high")}
 
 
 def depletion_answers(
@@ -32,9 +32,10 @@ def depletion_answers(
         if not has_no_log:
             answer.chart = plot_of(fit.line, row, *AXES[method])
         _explain(answer, len(counts), has_no_log)
-        if estimator == "delury" and fit.catchability[row] * max(efforts[row]) > HEAVY_SHARE:
+        if estimator in HEAVY and fit.catchability[row] * max(efforts[row]) > HEAVY[estimator][0]:
             answer.cautions.append(
-                "Each sample takes much of the stock, so this runs low without Ricker’s adjustment."
+                f"Each sample takes much of the stock, so this estimate runs {HEAVY[estimator][1]}. "
+                "Leslie’s does not."
             )
         answers.append(answer)
     return answers

@@ -113,7 +113,11 @@ def delury(catches: ArrayLike, efforts: ArrayLike, *, ricker: bool = False) -> D
     slopes = q[:, None] + reach * np.cos(ANGLES) / np.sqrt(line.spread_x)[:, None]
     levels = reach * np.sin(ANGLES) / np.sqrt(line.points)[:, None]
     starts = line.intercept[:, None] + levels + (slopes - q[:, None]) * line.mean_x[:, None]
-    plausible = np.where(slopes > 0, np.exp(starts) / slopes, np.inf)
-    limits = Interval(plausible.min(axis=1), plausible.max(axis=1))
+    # The line takes each sample to be a small share of the stock. The limits must not.
+    taken = slopes * np.nanmean(effort, axis=1)[:, None]
+    bias = -np.expm1(-taken) / taken * np.exp(ricker * taken / 2)
+    unbiased = np.where(slopes > 0, np.exp(starts) / (slopes * bias), np.inf)
+    plausible = np.column_stack([unbiased, estimate])
+    limits = Interval(np.fmin.reduce(plausible, axis=1), plausible.max(axis=1))
     se = estimate * np.sqrt(line.residual_variance * leverage)
     return _result(counts, line, estimate, se, limits)

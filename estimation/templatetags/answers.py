@@ -41,7 +41,7 @@ def amount(answer: Answer, name: str) -> str:
     value = getattr(answer, name)
     if value is not None and answer.estimator == "two_batch_survival":
         return f"{value:.1%}"
-    return number(value, 1)
+    return number(value, 0 if name in ("lower", "upper") else 1)
 
 
 @register.filter

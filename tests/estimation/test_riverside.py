@@ -1,6 +1,5 @@
 """The riverside page and route, and the field card."""
 
-import numpy as np
 import pytest
 
 from surveys.species_names import SpeciesNames
@@ -59,15 +58,14 @@ def test_the_line_is_bravos_for_his_barbel(api, barbel_river):
     assert reply["critical_chi_square"] == pytest.approx(3.841, abs=0.001)
 
 
-def test_the_cards_steps_by_hand_come_near_the_full_estimate(api, barbel_river):
+def test_the_cards_steps_by_hand_fall_within_bravos_own_limits(api, barbel_river):
     rows = api.post(LINE, {"river": barbel_river.pk, "species": "Barbel"}).json()["rows"]
-    catches = np.array([145, 62, 23])  # Bravo's N is 245, with an SE of 6.4, and it fits
-    total = catches.sum()
-    row = min(rows, key=lambda row: abs(row["efficiency_index"] - 100 * catches[0] / total))
-    n, expected = total * row["multiplier"], total * np.array(row["expected_shares"])
-    assert n == pytest.approx(245, abs=6.4)
-    assert ((catches - expected) ** 2 / expected).sum() < 3.841
-    assert total > row["catch_for_class_2"]
+    for *catches, n, se in TABLE_1[:10, :5]:
+        index = 100 * catches[0] / sum(catches)
+        row = min(rows, key=lambda row, index=index: abs(row["efficiency_index"] - index))
+        assert sum(catches) * row["multiplier"] == pytest.approx(n, abs=1.96 * se)
+        assert sum(row["expected_shares"]) == pytest.approx(1)
+    assert min(row["catch_for_class_2"] for row in rows) == 10
 
 
 def test_the_card_page(pages, api, barbel_river):

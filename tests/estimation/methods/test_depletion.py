@@ -34,6 +34,12 @@ def test_leslies_limits_are_where_the_lines_band_meets_zero():
     assert fit.upper[0] > fit.estimate[0]
 
 
+@pytest.mark.parametrize("ricker", [False, True])
+def test_delurys_limits_hold_the_truth_when_fishing_is_heavy(ricker):
+    fit = depletion.delury([[80_000, 16_000, 3_200]], [[2, 2, 2]], ricker=ricker)
+    assert fit.lower[0] < 100_000 < fit.upper[0]
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_a_perfect_line_does_not_claim_certainty(method):
     fit = method([[80, 40, 20]], [[1, 1, 1]], ricker=True)
