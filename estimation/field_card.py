@@ -9,10 +9,10 @@ from scipy.special import chdtri
 from estimation.answers.answer import Plot
 from estimation.answers.depletion import plot_of
 from estimation.depletions import depletions_with_fish
+from estimation.methods.catches import Floats
 from estimation.methods.efficiency_line import efficiency_line
-from estimation.methods.removal import coefficient_of_variation
 from estimation.methods.removal.goodness import POOR_FIT, expected_catches
-from estimation.methods.riverside import PRECISION_CLASSES
+from estimation.methods.riverside import Reason, riverside_check
 from fisheries_site.accounts.models import User
 from fisheries_site.findings import Finding, Refused
 from surveys.models import River
@@ -22,6 +22,7 @@ PASSES = range(2, 6)
 # Our assumptions.
 LEAST_SURVEYS, LEAST_CATCH = 5, 10
 MOST_SURVEYS, MOST_ROWS, WEAK_CORRELATION = 500, 14, 0.8
+TOTALS = np.geomspace(LEAST_CATCH, 1e6, 100).round()  # in steps of about an eighth
 
 
 class CardRow(NamedTuple):
@@ -83,11 +84,9 @@ def field_card(user: User, river: River, group: Group, passes: int) -> FieldCard
     index = index[(intercept + slope * index >= 0.05) & (intercept + slope * index <= 0.95)]
     p = intercept + slope * index
     shares = expected_catches(np.ones_like(p), p, passes)
-    population = (coefficient_of_variation(1, p, passes) / PRECISION_CLASSES[2][0]) ** 2
     # Bravo's own formula for N is longer by hand, and passes on more of the line's error.
     caught = shares.sum(axis=1)
-    # The formula for precision flatters a small catch, and the line was not fitted to any.
-    needed = np.maximum(np.ceil(population * caught), LEAST_CATCH).astype(int)
+    needed = np.array([_least_catch(row / row.sum()) for row in shares])
     columns = (
         index.astype(int),
         p,
@@ -101,3 +100,12 @@ def field_card(user: User, river: River, group: Group, passes: int) -> FieldCard
         plot=plot_of(line, 0, "Efficiency index ε (%)", "Capture probability p"),
         rows=[CardRow(*row) for row in rows],
     )
+
+
+def _least_catch(shares: Floats) -> int:
+    """The total from which the riverside check passes catches that fall by these shares."""
+    catches = np.round(TOTALS[:, None] * shares)
+    failed = np.flatnonzero(
+        [reason != Reason.PRECISE for reason in riverside_check(catches).reason]
+    )
+    return int(TOTALS[min(failed.max(initial=-1) + 1, len(TOTALS) - 1)])

@@ -76,6 +76,15 @@ class Answer:
     def is_lower_bound(self) -> bool:
         return self.status not in (Status.OK, Status.NONE_CAUGHT) and self.seen > 0
 
+    def explain_no_upper_limit(self, raised: bool, evidence: str) -> None:
+        if self.upper is None:
+            cause = (
+                "The figures do not fit this method"
+                if raised
+                else f"The {evidence} could be chance"
+            )
+            self.cautions.append(f"{cause}, so there is no upper limit.")
+
     def say(self, status: str, message: str) -> None:
         self.status, self.message = status, message
 

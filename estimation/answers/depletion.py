@@ -34,7 +34,7 @@ def depletion_answers(
         _explain(answer, len(counts), has_no_log)
         if estimator in HEAVY and fit.catchability[row] * max(efforts[row]) > HEAVY[estimator][0]:
             answer.cautions.append(
-                f"Each sample takes much of the stock, so this estimate runs {HEAVY[estimator][1]}. "
+                f"Each sample takes much of the stock, so this runs {HEAVY[estimator][1]}. "
                 "Leslie’s does not."
             )
         answers.append(answer)
@@ -65,5 +65,4 @@ def _explain(answer: Answer, samples: int, has_no_log: bool) -> None:
         answer.message = (
             f"{opening}, and the estimate follows from how catch per effort fell ({label})."
         )
-        if answer.upper is None:
-            answer.cautions.append("The fall could be chance, so there is no upper limit.")
+        answer.explain_no_upper_limit(answer.estimate == answer.seen, "fall")

@@ -92,8 +92,7 @@ def change_in_ratio_answer(before: Pair, removed: Pair, after: Pair) -> Answer:
         "kind_x_before": first * answer.estimate,
         "estimate_after": answer.estimate - sum(removed),
     }
-    if answer.upper is None:
-        answer.cautions.append("The change could be chance, so there is no upper limit.")
+    answer.explain_no_upper_limit(bool(fit.raised[0]), "change")
     return answer
 
 
@@ -120,6 +119,13 @@ def survival_answer(marked: Pair, recaptured: Pair, caught: int | None) -> Answe
         f"{first:.1%} of the first batch and {second:.1%} of the second were recaptured. Their "
         "ratio is the survival between the two releases."
     )
-    if fit.capped[0]:
+    if fit.capped[0] and answer.lower == 1 and first < 1:
+        answer.estimate = answer.se = answer.lower = answer.upper = None
+        answer.say(
+            Status.NOT_ESTIMABLE,
+            f"Far more of the first batch ({first:.1%}) than of the second ({second:.1%}) was "
+            "recaptured, which no survival explains. Are the batches the right way round?",
+        )
+    elif fit.capped[0]:
         answer.cautions.append("The ratio is above 1, so survival is given as 100%.")
     return answer

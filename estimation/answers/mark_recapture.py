@@ -1,4 +1,5 @@
 from collections.abc import Sequence
+from itertools import pairwise
 
 from estimation.answers.answer import Answer, Bar, Bars
 from estimation.catalogue import ESTIMATORS
@@ -23,8 +24,22 @@ def mark_recapture_answers(
         samples = list(zip(marked[row], caught[row], recaptured[row], strict=True))
         answer.chart = _chart(samples, answer.estimate)
         _explain(answer, recaptures, sum(c for m, c, _ in samples if m))
+        answer.cautions += _doubts(samples)
         answers.append(answer)
     return answers
+
+
+def _doubts(samples: list[tuple[int, int, int]]) -> list[str]:
+    """Marks can die, or come from elsewhere, but more often the column holds something else."""
+    advice = "“Marked” must be the running total before each sample, not the newly marked."
+    for number, ((m, c, r), (following, _, _)) in enumerate(pairwise(samples), 2):
+        if not m <= following <= m + c - r:
+            return [
+                f"Sample {number} has {following:,} marks, not {m:,} to {m + c - r:,}. {advice}"
+            ]
+    m, c, r = samples[0]
+    unmarked_start = len(samples) > 1 and m == c > 0 and not r
+    return [f"Sample 1 has as many marks as fish, yet no recaptures. {advice}"] * unmarked_start
 
 
 def _chart(samples: list[tuple[int, int, int]], population: float | None) -> Bars:

@@ -24,7 +24,9 @@ def riverside_answer(catches: Sequence[int], target_class: int = 2) -> Answer:
                 answer.figures[f"{prefix}coefficient_of_variation"] = finite(value)
                 answer.figures[f"{prefix}precision_class"] = precision_class(value)
         answer.figures["reason"] = _why(check.reason[0], answer, target_class)
-    answer.cautions = list(_warnings(catches, answer))
+    if answer.figures["verdict"] == "enough" and answer.cautions:
+        answer.cautions.append("If the gear failed, mend it and fish again.")
+    answer.cautions += _warnings(catches, answer)
     return answer
 
 
@@ -34,7 +36,7 @@ def _why(reason: Reason, answer: Answer, target_class: int) -> str:
     variation = answer.figures.get("coefficient_of_variation", 0)
     error = f"The standard error is {variation:.1%} of the estimate"
     return {
-        Reason.FISHED_OUT: "Two passes in a row caught nothing, so another would add little.",
+        Reason.FISHED_OUT: "The last two passes caught next to nothing: another would add little.",
         Reason.NO_DEPLETION: "The catches have not fallen, so they do not show how many are left.",
         Reason.POOR_FIT: "The catches did not fall evenly (χ² test), so the estimate is in doubt.",
         Reason.IMPRECISE: f"{error}, which falls short of {target}.",

@@ -52,7 +52,10 @@ def _spawning(things: str, purpose: str, calculator: type[Calculator], example: 
     )
 
 
-ONE_OR_MANY = "Paste one column, or a line for each group with its name first."
+ONE_OR_MANY = (
+    "Paste one column, or a line for each group with its name first. If the names are numbers, "
+    "add a line of headings."
+)
 BY_SAMPLE = "For several groups, start each line with its group’s name."
 CATCHES = [Column("catches", "Catch", "pass run c p fish count caught")]
 MARKS = [

@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from surveys.importing.rows import BLANKS
@@ -12,6 +13,9 @@ from surveys.words import key, quoted
 
 MAX_GROUPS = 200
 ORDER_HEADINGS = {"pass", "run", "sample", "unit", "passnumber", "runnumber", "samplenumber", "i"}
+SAMPLE_NAME = re.compile(r"(?P<pass>pass|run)[0-9]+|(sample|unit|day|week|occasion)[0-9]+")
+NOT_NAMES = {"x", "nd", "nr", "nf", "nil", "none", "blank", "missing"}
+YEARS = range(1950, 2050)
 THOUSANDS = re.compile(r"[0-9]{1,3}(,[0-9]{3})+")
 # Two letters together, or an age class. "3x" is more likely a slip than a name.
 NAME = re.compile(r"[^\W\d_]{2}|^[^\W\d_]|0\+")
@@ -60,14 +64,19 @@ class Plan:
 def read_paste(text: str, columns: Sequence[Column], *, series: bool) -> list[Pasted]:
     """With `series`, each input is a list with a value for each pass or sample."""
     lines = _lines(text)
-    header = lines.pop(0) if len(lines) > 1 and not any(map(_is_number, lines[0].cells)) else None
     width = max(len(line.cells) for line in lines)
+    if width > 1:  # in a single column, a blank line is a blank value
+        lines = [line for line in lines if line.cells]
+    first = lines[0].cells
+    is_header = (
+        _is_name(first[0]) if width == 1 and first else first and not any(map(_is_number, first))
+    )
+    header = lines.pop(0) if is_header else None
     if width == 1 and len(columns) > 1 and not series:
         lines, header = [Line(1, [line.cell(0) for line in lines])], None
     elif width == 1 and len(columns) == 1:
         label = header.cell(0) if header and not columns[0].has_heading(key(header.cell(0))) else ""
         return [Pasted(label, {columns[0].name: [line.value(0) for line in lines]})]
-    lines = [line for line in lines if line.cells]
     plan = (
         _by_heading(header, lines, columns, series) if header else _by_place(lines, columns, series)
     )
@@ -78,7 +87,7 @@ def read_paste(text: str, columns: Sequence[Column], *, series: bool) -> list[Pa
 
 
 def _lines(text: str) -> list[Line]:
-    rows = text.strip("\r\n\ufeff").splitlines()
+    rows = text.lstrip("\ufeff").splitlines()
     commas = [row.strip() for row in rows if "," in row]
     if len(rows) > 1 and commas and all(map(THOUSANDS.fullmatch, commas)):
         raise ValueError(
@@ -120,9 +129,23 @@ def _is_number(cell: str) -> bool:
     return True
 
 
+def _is_name(cell: str) -> bool:
+    counted = _is_number(cell.split()[0])  # such as "38 fish"
+    return bool(NAME.search(cell)) and not counted and key(cell) not in NOT_NAMES
+
+
 def _holds_names(lines: list[Line], index: int) -> bool:
     cells = [line.cell(index) for line in lines if line.cell(index)]
-    return bool(cells) and all(NAME.search(cell) and not _is_number(cell) for cell in cells)
+    return bool(cells) and all(map(_is_name, cells))
+
+
+def _look_like_labels(numbers: list[Any]) -> bool:
+    if None in numbers:
+        return False
+    steps = [later - earlier for earlier, later in pairwise(numbers)]
+    counting = len(steps) > 1 and all(0 < step <= 5 for step in steps)
+    from_one = len(numbers) > 1 and set(numbers) == set(range(1, len(numbers) + 1))
+    return counting or from_one or all(number in YEARS for number in numbers)
 
 
 def _by_place(lines: list[Line], columns: Sequence[Column], series: bool) -> Plan:
@@ -130,12 +153,17 @@ def _by_place(lines: list[Line], columns: Sequence[Column], series: bool) -> Pla
     start = next(index for index in range(width + 1) if not _holds_names(lines, index))
     labels, places = list(range(start)), list(range(start, width))
     if series and len(columns) == 1:
-        if len(lines) > 1 and {line.value(start) for line in lines} == set(
-            range(1, len(lines) + 1)
-        ):
+        if _look_like_labels([line.value(start) for line in lines]):
             raise ValueError(
-                "The first numbers look like pass or site numbers. Add a line of headings, such as "
-                "“pass, catch” or “site, pass 1, pass 2”."
+                "The first numbers look like pass or site numbers, or years. Add a line of "
+                "headings, such as “pass, catch” or “site, pass 1, pass 2”."
+            )
+        named = [SAMPLE_NAME.fullmatch(key(line.cell(start - 1))) for line in lines if start]
+        if named and all(named) and len(places) == 1:
+            return Plan(labels[:-1], {columns[0].name: places}, line_is_group=False)
+        if named and all(match and match["pass"] for match in named):
+            raise ValueError(
+                "Each line is a pass. Paste one group’s column, or a line for each group."
             )
         return Plan(labels, {columns[0].name: places})
     if len(places) > len(columns):
@@ -206,6 +234,8 @@ def _by_sample(lines: list[Line], plan: Plan) -> list[Pasted]:
     for line in lines:
         label = _label(line, plan) or label
         members.setdefault(label, []).append(line)
+    if len(members) == len(lines) > 1 and plan.order is None:  # the names are the samples' own
+        members = {"": lines}
     groups = []
     for label, samples in members.items():
         if plan.order is not None:

@@ -46,8 +46,8 @@ def riverside_check(catches: ArrayLike, *, target_class: int = 2) -> RiversideCh
     """Enough means that the catches fell, fit the model, and reach the precision class.
 
     Two rules are ours. The SE of a small catch is too small, so the upper 95% limit must also
-    be within the class's factor of the estimate. And two empty passes in a row are enough,
-    since more would add nothing.
+    be within the class's factor of the estimate. And it is enough when the last two passes
+    add no more than 1% of the catch, since more would change nothing.
 
     >>> riverside_check([[244, 86, 43], [38, 26, 12]]).enough
     [True, False]
@@ -65,7 +65,9 @@ def riverside_check(catches: ArrayLike, *, target_class: int = 2) -> RiversideCh
         Reason.IMPRECISE: ~(variation <= most),
         Reason.WIDE_LIMITS: removal.default_interval(catches).upper > factor * n,
     }
-    fished_out = (last_two.sum(axis=1) == 0) & np.any(list(failures.values()), axis=0)
+    fished_out = (last_two.sum(axis=1) <= table.total / 100) & np.any(
+        list(failures.values()), axis=0
+    )
     codes = np.select([fished_out, *failures.values()], [Reason.FISHED_OUT, *failures], "precise")
     reasons = [Reason(code) for code in codes]
     enough = [reason in (Reason.FISHED_OUT, Reason.PRECISE) for reason in reasons]

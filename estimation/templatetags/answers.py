@@ -60,7 +60,7 @@ def calculator_address(estimate: Estimate) -> str:
     """The calculator's page, with a stored estimate's figures filled in."""
     method, ricker, _ = estimate.estimator.partition("_ricker")
     slug, query = "removal", {"method": method, **({"ricker": "on"} if ricker else {})}
-    lines: Any = [estimate.catches]
+    lines: Any = [[count] for count in estimate.catches]
     if estimate.family == Family.CATCH_EFFORT:
         slug, lines = "depletion", zip(estimate.catches, estimate.efforts, strict=True)
     elif estimate.family == Family.MARK_RECAPTURE:

@@ -7,7 +7,8 @@ from surveys import limits
 from surveys.records import SurveyRecord, at, without_trailing_blanks
 from surveys.vocabulary import Strategy
 
-EFFORT_TOLERANCE = 1.1
+# Our assumptions. Later passes are quicker anyway, with fewer fish to net.
+EFFORT_TOLERANCE, DURATION_TOLERANCE = 1.1, 2
 
 
 def check_recaptures(
@@ -70,8 +71,12 @@ def check_efforts(record: SurveyRecord) -> Iterator[Finding]:
             yield Finding("out_of_range", field, f"An effort must be {limits.EFFORT}.")
         elif effort is not None and index >= len(record.durations_s):
             yield Finding("unfished_pass", field, f"Pass {index + 1} has an effort, but no catch.")
-    known = [effort for effort in efforts if effort]
-    unequal = known and max(known) > EFFORT_TOLERANCE * min(known)
+    known = [effort for effort in (efforts or record.durations_s) if effort]
+    tolerance = EFFORT_TOLERANCE if efforts else DURATION_TOLERANCE
+    unequal = known and max(known) > tolerance * min(known)
     if unequal and record.survey.strategy in ("", Strategy.DEPLETION):
-        message = "The efforts differ, but a depletion assumes equal ones. Choose catch and effort."
+        message = (
+            f"The passes differ in {'effort' if efforts else 'length'}, but a depletion assumes "
+            "equal effort. If it was not equal, choose the strategy catch and effort."
+        )
         yield warning("unequal_effort", "strategy", message)

@@ -4,7 +4,8 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import zip_longest
 from typing import Any
 
 from django.db.models import Q
@@ -21,7 +22,7 @@ from surveys.importing.nfpd_counts import COVERS
 from surveys.importing.report import Place
 from surveys.models import Revision, Site, Survey
 from surveys.records import CatchRecord, SurveyRecord, load_records, without_trailing_blanks
-from surveys.vocabulary import AgeClass
+from surveys.vocabulary import AgeClass, Strategy
 from surveys.words import name_key
 
 CATCH_PATH = re.compile(r"catches\[(\d+)\]\.(\w+)(?:\[(\d+)\])?")
@@ -153,14 +154,31 @@ def _merged(
     for name in Survey.OBSERVED:
         if name != "survey_ref" and (name in entry.values or (entry.source_id and name in COVERS)):
             setattr(survey, name, getattr(read.survey, name))
+    marked = survey.strategy == Strategy.MARK_RECAPTURE
+    stored = {catch.group: catch for catch in before.catches if marked}
+    catches = [_with_stored_marks(catch, stored.get(catch.group)) for catch in read.catches]
     record = SurveyRecord(
         survey,
         durations_s=list(read.durations_s),
-        catches=read.catches if entry.source_id else [*read.catches, *absent],
+        catches=[*catches, *([] if entry.source_id else absent)],
         targets=[*read.targets, *(group for group in before.targets if group not in read.targets)],
     )
     record.cover_counted_passes()
     timed = before.durations_s[: len(record.durations_s)]
     record.durations_s[: len(timed)] = timed
-    record.efforts = read.efforts or before.efforts[: len(record.durations_s)]
+    record.efforts = _filled(read.efforts, before.efforts[: len(record.durations_s)])
     return record
+
+
+def _with_stored_marks(catch: CatchRecord, stored: CatchRecord | None) -> CatchRecord:
+    if stored is None:
+        return catch
+    return replace(
+        catch,
+        newly_marked=_filled(catch.newly_marked, stored.newly_marked[: len(catch.counts)]),
+        recaptured=_filled(catch.recaptured, stored.recaptured[: len(catch.counts)]),
+    )
+
+
+def _filled(read: list[Any], stored: list[Any]) -> list[Any]:
+    return [old if new is None else new for new, old in zip_longest(read, stored)]

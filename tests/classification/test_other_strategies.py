@@ -118,6 +118,8 @@ def test_effort_that_is_missing_or_unused_is_pointed_out(send):
     assert "needs the effort" in only_result().message
     (warning,) = send("depletion", {"counts": [100, 180, 72]}, passes=passes).json()["warnings"]
     assert warning["code"] == "unequal_effort"
+    timed = [{"number": 1, "duration_s": 3600}, {"number": 2, "duration_s": 1200}]
+    assert send("depletion", {"counts": [50, 20]}, passes=timed).json()["warnings"]
     passes[2]["effort"] = 0
     assert "passes[2].effort" in faults_of(
         send("catch-effort", {"counts": [9, 4, 1]}, passes=passes)
@@ -161,4 +163,5 @@ B,2020-08-04,Catch and effort,Trout parr,100,180,,,1,2
         results_of(s)[TROUT].estimate.estimate for s in Survey.objects.order_by("site__name")
     ]
     assert estimates == pytest.approx([CHAPMAN, 1000])
-    assert run_import(sheet).surveys == {"unchanged": 2}
+    for again in (sheet, sheet.replace("66,32", ",").replace(",1,2", ",,2")):
+        assert run_import(again).surveys == {"unchanged": 2}

@@ -126,6 +126,7 @@ def test_worked_values(post, name, body, expected):
         ),
         ("egg-production", EGGS | {"females": 0}, "not_estimable", None, "no mature females"),
         ("enumeration", {"counts": [0, 0], "total_units": 9}, "none_caught", 0, "held 0 fish"),
+        ("survival", BATCHES | {"first_recaptured": 200}, "not_estimable", None, "right way round"),
         ("survival", BATCHES | {"second_recaptured": 0}, "not_estimable", None, "second batch"),
     ],
 )
@@ -198,7 +199,21 @@ def test_edge_values_give_ordered_limits_or_a_refusal(post, name, shape, options
         response = post(name, body)
         if response.status_code != 400:
             reply, answered = response.json(), answered + 1
-            assert reply["lower"] >= 0, body
+            assert reply["status"] == "not_estimable" or reply["lower"] >= 0, body
             assert reply["upper"] is None or reply["upper"] >= reply["lower"], body
             assert reply["estimate"] is not None or reply["status"] != "ok", body
     assert answered >= 10
+
+
+@pytest.mark.parametrize(
+    ("name", "body", "caution"),
+    [
+        ("mark-recapture", SERIES | {"marked": [0, 44, 49, 49, 36, 35]}, "Sample 5 has 36 marks"),
+        ("mark-recapture", SERIES | {"marked": [0, 44, 500, 500, 500, 500]}, "not 44 to 93"),
+        ("mark-recapture", SERIES | {"marked": [44, 45, 46, 47, 48, 49]}, "running total"),
+        ("change-in-ratio", RATIO | {"before_x": 450, "after_x": 4}, "do not fit this method"),
+        ("riverside", {"catches": [100, 80, 0, 0]}, "If the gear failed"),
+    ],
+)
+def test_figures_that_look_mistaken_get_a_caution(post, name, body, caution):
+    assert caution in " ".join(post(name, body).json()["cautions"])

@@ -65,7 +65,10 @@ def test_the_cards_steps_by_hand_fall_within_bravos_own_limits(api, barbel_river
         row = min(rows, key=lambda row, index=index: abs(row["efficiency_index"] - index))
         assert sum(catches) * row["multiplier"] == pytest.approx(n, abs=1.96 * se)
         assert sum(row["expected_shares"]) == pytest.approx(1)
-    assert min(row["catch_for_class_2"] for row in rows) == 10
+    for row in rows:
+        catches = [round(row["catch_for_class_2"] * share) for share in row["expected_shares"]]
+        reply = api.post("/api/v1/calculators/riverside/", {"catches": catches}).json()
+        assert reply["verdict"] == "enough"
 
 
 def test_the_card_page(pages, api, barbel_river):

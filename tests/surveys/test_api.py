@@ -28,12 +28,12 @@ def test_a_site_is_written_and_read(api):
 
 
 def test_one_request_stores_a_survey_and_its_results(api, body):
-    passes = [{"number": n, "duration_s": 100 * n} for n in (3, 1, 2)]
+    passes = [{"number": n, "duration_s": 1000 + 100 * n} for n in (3, 1, 2)]
     reply = api.post(SURVEYS, body | {"passes": passes, "method": "Electrofishing"})
     assert reply.status_code == 201
     survey = reply.json()
     assert (survey["method"], survey["state"]) == ("electric fishing", "submitted")
-    assert [row["duration_s"] for row in survey["passes"]] == [100, 200, 300]
+    assert [row["duration_s"] for row in survey["passes"]] == [1100, 1200, 1300]
     (catch,) = survey["catches"]
     assert catch.items() >= (TROUT | {"species": "Brown trout", "age_class": ">0+"}).items()
     (result,) = api.get("/api/v1/results/", {"survey": survey["id"]}).json()["results"]

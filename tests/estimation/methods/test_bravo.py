@@ -106,6 +106,7 @@ def test_the_barbel_line_from_its_catches_alone():
         ([232, 160, 58], 2, "poor_fit", False),
         ([3, 0], 2, "wide_limits", False),
         ([1, 0, 0], 2, "fished_out", True),
+        ([200, 20, 10, 3, 1, 0], 2, "fished_out", True),
         ([0, 0], 2, "fished_out", True),
     ],
 )
