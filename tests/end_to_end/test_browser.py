@@ -104,10 +104,11 @@ def test_marks_are_asked_for_only_in_a_mark_recapture_survey(page):
 
 
 def test_the_field_card_prints_on_one_page(page):
+    rows = [f"Fens,Lode,{2000 + n}-08-04,99,Dace,,{30 + 9 * n},26,12,Cam\n" for n in range(9)]
+    upload(page, SHEET.replace("\n", ",river\n") + "".join(rows))
+    expect(page.get_by_role("heading", name="Import finished")).to_be_visible()
     page.goto("/calculators/field-card/")
-    page.get_by_label("River and fish").select_option(
-        label="Heron Beck (Demonstration (simulated)): Brown trout >0+"
-    )
+    page.get_by_label("River and fish").select_option(label="Cam (Fens): Dace")
     page.get_by_role("button", name="Make the card").click()
     expect(page.locator(".equation")).to_contain_text("ε")
     assert re.findall(rb"/Count (\d+)", page.pdf(format="A4")) == [b"1"]
