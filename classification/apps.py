@@ -7,10 +7,14 @@ class ClassificationConfig(AppConfig):
     name = "classification"
 
     def ready(self) -> None:
-        from classification.receivers import refresh_results
+        from classification.receivers import check_unsplit, refresh_results
+        from fisheries_site.jobs.kinds import KINDS, Kind
+        from surveys.checks.history import REGISTERED
         from surveys.signals import surveys_changed
 
         surveys_changed.connect(refresh_results)
+        REGISTERED.append(check_unsplit)
+        KINDS["regrade"] = Kind("classification.services.regrade_species", "regrade-report")
 
     def load_reference_data(self) -> None:
         from surveys.services.species import load_versions

@@ -17,8 +17,10 @@ COLUMNS = [
     *PROBABILITY_FIELDS,
     *["calibration", "notes", "minimum_grade", "implied_zero", "simulated"],
     *["interval", "efforts", "marked", "recaptured"],
+    *["biomass_lower", "biomass_upper"],
 ]
 BY_PASS = ("catches", "efforts", "marked", "recaptured")
+BIOMASS = ("biomass_g_per_100m2", "biomass_lower", "biomass_upper")
 BATCH = 500
 NOTHING_CAUGHT = {"status": Status.NONE_CAUGHT.value, "notes": "No fish were recorded."}
 
@@ -72,7 +74,7 @@ def _result_cells(result: Result) -> dict[str, Any]:
             name: getattr(result, name)
             for name in ("lower", "upper", "interval", "grade", "minimum_grade")
         },
-        **{name: getattr(result, name) for name in PROBABILITY_FIELDS},
+        **{name: getattr(result, name) for name in (*PROBABILITY_FIELDS, *BIOMASS)},
         "species": estimate.species.name,
         **{name: " ".join(f"{n:.10g}" for n in getattr(estimate, name)) for name in BY_PASS},
         "scheme": str(result.scheme or ""),

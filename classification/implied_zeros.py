@@ -25,10 +25,14 @@ class ImpliedZeros:
             survey__site__in=site_ids,
             species__in={group.species for group in schemes},
         )
-        rows = positive.values_list("survey__site_id", "species_id", "age_class").order_by()
-        for site_id, species_id, age_class in rows.distinct():
+        rows = positive.values_list(
+            "survey__site_id", "species_id", "age_class", "age_break_mm"
+        ).order_by()
+        for site_id, species_id, age_class, age_break_mm in rows.distinct():
             so_far = self.held[site_id].get(species_id, True)
-            self.held[site_id][species_id] = so_far and age_class != AgeClass.ALL
+            self.held[site_id][species_id] = so_far and bool(
+                age_class != AgeClass.ALL or age_break_mm
+            )
 
     def in_shares(self, site_id: int, species_id: int) -> bool:
         """Where a site's catches cannot be graded, its zeros alone would show nothing but F."""

@@ -173,6 +173,30 @@ class Result(models.Model):
         return self.estimate.per_100m2(self.upper)
 
     @property
+    def biomass_g_per_100m2(self) -> float | None:
+        weight_g, density = self.estimate.mean_weight_g, self.estimate.density_per_100m2
+        return weight_g * density if weight_g and density else None
+
+    @property
+    def biomass_lower(self) -> float | None:
+        return self._biomass_limit(self.lower, upper=False)
+
+    @property
+    def biomass_upper(self) -> float | None:
+        return self._biomass_limit(self.upper, upper=True)
+
+    def _biomass_limit(self, fish: float | None, *, upper: bool) -> float | None:
+        # Imported late, so that commands which grade nothing do not wait for SciPy.
+        from estimation.methods.biomass import biomass_limit
+
+        biomass, estimate = self.biomass_g_per_100m2, self.estimate
+        if not (biomass and fish and estimate.estimate):
+            return None
+        return biomass * biomass_limit(
+            estimate.estimate, fish, estimate.weight_reach or 0, upper=upper
+        )
+
+    @property
     def all_cautions(self) -> list[str]:
         return [*self.estimate.cautions, *self.cautions]
 
@@ -187,5 +211,13 @@ class Result(models.Model):
     @property
     def message(self) -> str:
         return " ".join(
-            filter(None, [self.estimate.explanation, self.explanation, *self.small_print])
+            filter(
+                None,
+                [
+                    self.estimate.explanation,
+                    self.explanation,
+                    self.estimate.weight_basis,
+                    *self.small_print,
+                ],
+            )
         )

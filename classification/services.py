@@ -1,26 +1,22 @@
 """Keeping stored results in step with the surveys."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 
 from django.db import transaction
 
-from classification.grading import assess
+from classification.assessing import results_for
 from classification.implied_zeros import ImpliedZeros
 from classification.models import Result, Scheme
-from estimation.estimating import Sample, prepare
 from estimation.models import Estimate
-from estimation.priors import Calibrations
 from estimation.services import chosen_estimators
-from surveys.models import Site, Survey
-from surveys.records import CatchRecord, Group, SurveyRecord, load_records
+from fisheries_site.accounts.models import User
+from fisheries_site.jobs.kinds import Outcome, Progress
+from fisheries_site.jobs.models import Job
+from surveys.models import Fish, Site, Survey
+from surveys.records import Group, SurveyRecord, load_records
 
 BATCH = 400
-IMPLIED = "This zero is implied: the survey looked for these fish, and has no row for them. "
-NOT_IN_SHARES = (
-    "Dashboards leave this zero out, because the site’s catches of the species are not split by "
-    "age and so have no grades to set beside it."
-)
 
 
 @transaction.atomic
@@ -31,7 +27,7 @@ def update_results(*, survey_ids: Collection[int], site_ids: Collection[int] = (
     sites = Site.objects.filter(pk__in={*site_ids, *own_sites}).order_by("pk")
     # One writer to a site at a time, since its surveys' results depend on each other.
     locked = list(sites.select_for_update(no_key=True).values_list("pk", flat=True))
-    schemes, calibrations = Scheme.objects.current(), Calibrations()
+    schemes = Scheme.objects.current()
     zeros = ImpliedZeros(locked, schemes)
 
     ids = sorted(changed.union(zeros.surveys_that_may_change()))
@@ -43,7 +39,7 @@ def update_results(*, survey_ids: Collection[int], site_ids: Collection[int] = (
             for record in load_records(Survey.objects.filter(pk__in=batch).select_related("site"))
             if record.survey.pk in changed or stored[record.survey.pk] != _due_zeros(record, zeros)
         ]
-        _replace(records, zeros, schemes, calibrations)
+        _replace(records, zeros, schemes)
 
 
 def _stored_zeros(survey_ids: list[int]) -> dict[int, set[tuple]]:
@@ -61,38 +57,21 @@ def _due_zeros(record: SurveyRecord, zeros: ImpliedZeros) -> set[tuple]:
     }
 
 
-def _samples(
-    record: SurveyRecord, zeros: ImpliedZeros, calibrations: Calibrations, chosen: str
-) -> Iterator[Sample]:
-    for catch in record.catches:
-        yield prepare(record, catch, calibrations, chosen)
-    for group in zeros.groups(record):
-        sample = prepare(record, CatchRecord(group, [0] * len(record.durations_s)), calibrations)
-        sample.estimate.implied_zero = True
-        yield sample
-
-
 def _replace(
-    records: list[SurveyRecord],
-    zeros: ImpliedZeros,
-    schemes: dict[Group, Scheme],
-    calibrations: Calibrations,
+    records: list[SurveyRecord], zeros: ImpliedZeros, schemes: dict[Group, Scheme]
 ) -> None:
     ids = [record.survey.pk for record in records]
-    chosen = chosen_estimators(ids)
-    samples = [
-        sample
-        for record in records
-        for sample in _samples(record, zeros, calibrations, chosen.get(record.survey.pk, ""))
-    ]
-    results = assess(samples, schemes)
-    for result in results:
-        estimate = result.estimate
-        if estimate.implied_zero:
-            estimate.explanation = IMPLIED + estimate.explanation
-            result.in_shares = zeros.in_shares(estimate.survey.site_id, estimate.species_id)
-            if not result.in_shares:
-                result.cautions.append(NOT_IN_SHARES)
+    results = results_for(records, zeros, schemes, chosen_estimators(ids))
     Estimate.objects.filter(survey__in=ids).delete()
     Estimate.objects.bulk_create([result.estimate for result in results])
     Result.objects.bulk_create(results)
+
+
+def regrade_species(job: Job, actor: User, progress: Progress) -> Outcome:
+    """As a job, for every survey with lengths of the species."""
+    measured = Fish.objects.filter(catch__species=job.arguments["species_id"])
+    ids = sorted(set(measured.values_list("catch__survey_id", flat=True)))
+    for start in range(0, len(ids), BATCH):
+        progress(start / len(ids), f"Updating {len(ids):,} surveys")
+        update_results(survey_ids=ids[start : start + BATCH])
+    return Outcome(True, f"The biomass of {len(ids):,} surveys is up to date.", {})

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from classification.views import dashboard, details, lists
+from classification.views import dashboard, details, length_weight, lists, preview
 
 urlpatterns = [
     path("", dashboard.dashboard, name="dashboard"),
@@ -9,5 +9,9 @@ urlpatterns = [
     path("sites/<int:pk>/", details.site, name="site"),
     path("surveys/", lists.surveys, name="surveys"),
     path("surveys/<int:pk>/", details.survey, name="survey"),
+    path("surveys/new/preview/", preview.preview, name="survey-new-preview"),
+    path("surveys/<int:pk>/edit/preview/", preview.preview, name="survey-edit-preview"),
+    path("length-weight/", length_weight.relations, name="length-weight"),
+    path("length-weight/jobs/<int:pk>/", length_weight.regrade_report, name="regrade-report"),
     path("results.csv", lists.download, name="results-csv"),
 ]

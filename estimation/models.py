@@ -7,6 +7,7 @@ from fisheries_site.versioned import Versioned
 from surveys import limits
 from surveys.models import Species, Survey
 from surveys.models.catches import FishGroup, once_in_a_survey
+from surveys.models.surveys import survey_link
 from surveys.vocabulary import AgeClass, Method
 
 
@@ -35,6 +36,29 @@ class Calibration(Versioned):
     ranges = models.JSONField(default=dict)
 
 
+class LengthWeight(Versioned):
+    """A species' mean weight in grams is a × its length in millimetres to the power b."""
+
+    species = models.ForeignKey(Species, on_delete=models.PROTECT, related_name="+")
+    a = models.FloatField()
+    b = models.FloatField()
+    shortest_mm = models.IntegerField(null=True)  # of the fish that it was fitted to here
+    longest_mm = models.IntegerField(null=True)
+
+    def weight_g(self, length_mm: float) -> float:
+        return self.a * length_mm**self.b
+
+    def covers(self, length_mm: float) -> bool:
+        return (self.shortest_mm or 0) <= length_mm <= (self.longest_mm or length_mm)
+
+    @property
+    def described(self) -> str:
+        origin = (
+            "fitted to this database" if self.shortest_mm else f"from {self.source.rstrip('.')}"
+        )
+        return f"the length-weight relation {origin} (v{self.version})"
+
+
 class Status(models.TextChoices):
     OK = "ok"
     NONE_CAUGHT = "none_caught"
@@ -48,7 +72,7 @@ class EstimatorChoice(models.Model):
 
     MAX_REASON = 500
 
-    survey = models.ForeignKey(Survey, on_delete=models.CASCADE, related_name="estimator_choices")
+    survey = survey_link("estimator_choices")
     estimator = models.CharField(max_length=30)
     reason = models.CharField(max_length=MAX_REASON)
     actor = models.ForeignKey(User, null=True, on_delete=models.PROTECT, related_name="+")
@@ -86,6 +110,12 @@ class Estimate(FishGroup):
     catchability = models.FloatField(null=True)  # per unit of effort
     chi_square = models.FloatField(null=True)
     chi_square_p = models.FloatField(null=True)
+    mean_weight_g = models.FloatField(null=True)
+    weight_reach = models.FloatField(null=True)  # half its 95% interval, on the log scale
+    weight_basis = models.TextField(blank=True)
+    length_weight = models.ForeignKey(
+        LengthWeight, null=True, on_delete=models.PROTECT, related_name="+"
+    )
     explanation = models.TextField()
     cautions = models.JSONField(default=list)
 

@@ -37,7 +37,9 @@ def choose_estimator(
     choice = EstimatorChoice.objects.create(
         survey=survey, estimator=estimator, reason=reason.strip(), actor_id=actor.pk
     )
-    reopen_survey(actor=actor, survey=survey)
+    reopen_survey(
+        actor=actor, survey=survey, reason=f"Changed the estimator to {choice}: {choice.reason}"
+    )
     return choice
 
 

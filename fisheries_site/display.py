@@ -60,7 +60,7 @@ def field(bound: BoundField, size: str = "") -> dict[str, Any]:
 
 
 @register.inclusion_tag("parts/error_summary.html")
-def error_summary(*forms: BaseForm) -> dict[str, Any]:
+def error_summary(*forms: BaseForm, quiet: bool = False) -> dict[str, Any]:
     """Every error of some forms, each linked to its field."""
     errors = []
     for form in forms:
@@ -69,4 +69,4 @@ def error_summary(*forms: BaseForm) -> dict[str, Any]:
             for message in messages:
                 text = f"{bound.label}: {message}" if bound else message
                 errors.append((bound.auto_id if bound else "", text))
-    return {"errors": errors}
+    return {"errors": errors, "quiet": quiet}

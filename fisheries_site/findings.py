@@ -1,5 +1,6 @@
 """What checks report, in one shape for forms, the API and imports."""
 
+import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -12,6 +13,11 @@ class Finding:
     field: str
     message: str
     is_error: bool = True
+
+    @property
+    def fingerprint(self) -> str:
+        """A warning quotes the values that it doubts, so this changes when they do."""
+        return hashlib.sha256(f"{self.code} {self.message}".encode()).hexdigest()[:16]
 
 
 def warning(code: str, field: str, message: str) -> Finding:

@@ -13,8 +13,8 @@ View = Callable[[HttpRequest], HttpResponse]
 
 class LoginRequired(LoginRequiredMiddleware):
     def handle_no_permission(self, request: HttpRequest, view_func: Any) -> Any:
-        # htmx would follow a redirect and paste the log-in page into the middle of a form.
-        if request.headers.get("HX-Request"):
+        # A script would follow a redirect, and take the log-in page for its answer.
+        if request.headers.get("HX-Request") or request.headers.get("X-Requested-With"):
             return HttpResponse(f"Log in at {resolve_url(settings.LOGIN_URL)}", status=401)
         return super().handle_no_permission(request, view_func)
 

@@ -137,14 +137,17 @@ CONTENT_SECURITY_POLICY = {
         "default-src": [NONE],
         "base-uri": [NONE],
         "frame-ancestors": [NONE],
-        **{kind: [SELF] for kind in ("script-src", "style-src", "connect-src", "form-action")},
+        **{
+            kind: [SELF]
+            for kind in ("script-src", "style-src", "connect-src", "manifest-src", "form-action")
+        },
         "img-src": [SELF, "data:"],
     }
 }
 
 MAX_UPLOAD_BYTES = 200_000_000
 DATA_UPLOAD_MAX_MEMORY_SIZE = 2_000_000
-DATA_UPLOAD_MAX_NUMBER_FIELDS = 14_000  # the fullest survey form: 200 rows of 20 marked passes
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 18_000  # the fullest survey form: 200 rows of 20 marked passes
 
 LANGUAGE_CODE = "en-gb"
 TIME_ZONE = "Europe/London"

@@ -21,6 +21,8 @@ urlpatterns = [
     path("", include("surveys.urls")),
     path("", include("fisheries_site.accounts.urls")),
     path("", include("fisheries_site.jobs.urls")),
+    path("manifest.webmanifest", views.manifest, name="manifest"),
+    path("service-worker.js", views.service_worker, name="service-worker"),
     path("health/", views.health, name="health"),
     path("api/v1/", views.ApiIndex.as_view(), name="api-index"),
     path("api/v1/", include("classification.api.urls")),

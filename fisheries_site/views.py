@@ -1,9 +1,12 @@
 """Routes that belong to no one subject."""
 
+from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
 from django.db import DatabaseError, connection
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
+from django.templatetags.static import static
+from django.urls import reverse as page_address
 from django.views import defaults
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
@@ -22,6 +25,25 @@ def health(request: HttpRequest) -> HttpResponse:
     except DatabaseError:
         return JsonResponse({"status": "no database"}, status=503)
     return JsonResponse({"status": "ok"})
+
+
+@login_not_required
+def manifest(request: HttpRequest) -> HttpResponse:
+    content = {
+        "name": "Fisheries",
+        "start_url": page_address("survey-new"),
+        "scope": "/",
+        "display": "standalone",
+        "theme_color": "#0d3642",
+        "icons": [{"src": static("fish.svg"), "sizes": "any", "type": "image/svg+xml"}],
+    }
+    return JsonResponse(content, content_type="application/manifest+json")
+
+
+def service_worker(request: HttpRequest) -> HttpResponse:
+    """Served from the root, since a worker sees only the addresses below its own."""
+    script = (settings.ASSET_DIR / "static" / "js" / "service_worker.js").read_bytes()
+    return HttpResponse(script, "text/javascript")
 
 
 def server_error(request: HttpRequest) -> HttpResponse:

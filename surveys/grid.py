@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from pyproj import Transformer
+from pyproj.enums import TransformDirection
 
 from surveys.words import quoted
 
@@ -16,6 +17,14 @@ SHAPE = re.compile(r"([A-HJ-Z])([A-HJ-Z]) ?([0-9]+)(?: ([0-9]+))?")
 @cache
 def _to_degrees() -> Transformer:
     return Transformer.from_crs("EPSG:27700", "EPSG:4326")
+
+
+def to_grid(latitude: float, longitude: float) -> list[int] | None:
+    """The easting and northing of a place in or near Britain."""
+    if not (49 < latitude < 62 and -11 < longitude < 4):
+        return None
+    metres = _to_degrees().transform(latitude, longitude, direction=TransformDirection.INVERSE)
+    return [round(value) for value in metres]
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,8 @@ from fisheries_site.display import number
 
 MAX_PASSES = 20
 MAX_CATCH_ROWS = 200
+MAX_FISH_ROWS = 10_000
+MAX_READINGS = 100
 EARLIEST_DATE = datetime.date(1900, 1, 1)
 
 
@@ -33,6 +35,13 @@ SITE = {
     "gradient_m_km": Range(0, 1_000),
     "distance_from_source_km": Range(0, 7_000),
     "altitude_m": Range(-500, 6_000),
+}
+FISH = {
+    "pass_number": Range(1, MAX_PASSES),
+    "length_mm": Range(1, 5_000),
+    "length_to_mm": Range(1, 5_000),
+    "count": Range(1, COUNT.high),
+    "weight_g": Range(0.001, 100_000_000),
 }
 SURVEY = {
     "length_m": Range(0.01, 100_000),

@@ -7,8 +7,9 @@ from itertools import accumulate
 from typing import Any, NamedTuple, TypeVar
 
 from fisheries_site.findings import Finding, Refused
-from surveys.models import Catch, Pass, PassCount, Species, Survey, Target
+from surveys.models import Catch, Fish, Pass, PassCount, Species, Survey, Target
 from surveys.models.catches import group_name
+from surveys.vocabulary import Origin
 
 Number = TypeVar("Number", bound=float)
 
@@ -20,6 +21,33 @@ class Group(NamedTuple):
     def __str__(self) -> str:
         return group_name(self.species, self.age_class)
 
+    def __hash__(self) -> int:
+        # By name, since a species that an import is about to add has no key yet.
+        return hash((self.species.name, self.age_class))
+
+
+class FishRecord(NamedTuple):
+    """Revisions store these as lists, so a new field goes at the end."""
+
+    pass_number: int
+    length_mm: int | None = None
+    length_to_mm: int | None = None
+    count: int = 1  # type: ignore[assignment]
+    weight_g: float | None = None
+    scale_age: str = ""
+    life_stage: str = ""
+    origin: str = ""
+    notes: str = ""
+
+    @property
+    def middle_mm(self) -> float:
+        return ((self.length_mm or 0) + (self.length_to_mm or self.length_mm or 0)) / 2
+
+    @property
+    def is_wild_juvenile(self) -> bool:
+        """Whether it counts towards a grade, as a resident of any age does."""
+        return not self.life_stage and self.origin != Origin.STOCKED
+
 
 @dataclass(slots=True)
 class CatchRecord:
@@ -29,6 +57,9 @@ class CatchRecord:
     source_id: int | None = None
     newly_marked: list[int | None] = field(default_factory=list)
     recaptured: list[int | None] = field(default_factory=list)
+    age_break_mm: int | None = None
+    mortalities: int | None = None
+    fish: list[FishRecord] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.counts = without_trailing_blanks(self.counts)
@@ -38,6 +69,10 @@ class CatchRecord:
     @property
     def has_marks(self) -> bool:
         return bool(self.newly_marked or self.recaptured)
+
+    @property
+    def has_details(self) -> bool:
+        return bool(self.fish) or (self.age_break_mm, self.mortalities) != (None, None)
 
     @property
     def marks_at_large(self) -> list[int]:
@@ -61,6 +96,7 @@ class SurveyRecord:
     catches: list[CatchRecord] = field(default_factory=list)
     targets: list[Group] = field(default_factory=list)
     efforts: list[float | None] = field(default_factory=list)
+    history_warnings: list[Finding] = field(default_factory=list)  # stored with its own
 
     def efforts_used(self, passes: int) -> list[float]:
         """The first passes' efforts or, if none was recorded, their minutes. All or nothing."""
@@ -80,6 +116,7 @@ class SurveyRecord:
         survey = self.survey
         return {
             **{name: getattr(survey, name) for name in Survey.OBSERVED},
+            **{field: survey.readings_of(name) for name, field in Survey.READINGS.items()},
             "date": survey.date.isoformat(),
             "site_id": survey.site.pk,
             "source_id": survey.source_id,
@@ -95,8 +132,23 @@ class SurveyRecord:
                 for c in self.catches
                 if c.has_marks
             ),
+            "details": sorted(
+                [
+                    c.group.species.name,
+                    c.group.age_class,
+                    c.age_break_mm,
+                    c.mortalities,
+                    _in_order(c.fish),
+                ]
+                for c in self.catches
+                if c.has_details
+            ),
             "targets": sorted([group.species.name, group.age_class] for group in self.targets),
         }
+
+
+def _in_order(fish: list[FishRecord]) -> list[list[Any]]:
+    return [list(row) for row in sorted(fish, key=lambda row: row.pass_number)]
 
 
 def at(values: Sequence[Number | None], index: int) -> Number | None:
@@ -118,8 +170,8 @@ def without_trailing_blanks(values: Iterable[Number | None]) -> list[Number | No
     return kept
 
 
-def load_records(surveys: Iterable[Survey]) -> list[SurveyRecord]:
-    """The records of stored surveys, in five queries however many there are."""
+def load_records(surveys: Iterable[Survey], *, with_fish: bool = True) -> list[SurveyRecord]:
+    """The records of stored surveys, in six queries however many there are."""
     records = {survey.pk: SurveyRecord(survey) for survey in surveys}
     if not records:
         return []
@@ -128,15 +180,30 @@ def load_records(surveys: Iterable[Survey]) -> list[SurveyRecord]:
     in_order = PassCount.objects.filter(catch__survey__in=ids).order_by("fished_pass__number")
     for catch_id, *cell in in_order.values_list("catch_id", "count", "newly_marked", "recaptured"):
         cells[catch_id].append(cell)
+    fish = defaultdict(list)
+    if with_fish:
+        rows = Fish.objects.filter(catch__survey__in=ids).order_by("pk")
+        for catch_id, *values in rows.values_list("catch_id", *FishRecord._fields):
+            fish[catch_id].append(FishRecord(*values))
     passes = Pass.objects.filter(survey__in=ids)
     for survey_id, duration_s, effort in passes.values_list("survey_id", "duration_s", "effort"):
         records[survey_id].durations_s.append(duration_s)
         records[survey_id].efforts.append(effort)
     for catch in Catch.objects.filter(survey__in=ids):
         group = Group(species[catch.species_id], catch.age_class)
-        counts, *marks = ([cell[part] for cell in cells[catch.pk]] for part in range(3))
+        counts, marked, recaptured = ([cell[part] for cell in cells[catch.pk]] for part in range(3))
         records[catch.survey_id].catches.append(
-            CatchRecord(group, counts, catch.abundance_band, catch.source_id, *marks)
+            CatchRecord(
+                group,
+                counts,
+                catch.abundance_band,
+                catch.source_id,
+                marked,
+                recaptured,
+                catch.age_break_mm,
+                catch.mortalities,
+                fish[catch.pk],
+            )
         )
     for target in Target.objects.filter(survey__in=ids):
         group = Group(species[target.species_id], target.age_class)

@@ -1,17 +1,29 @@
 from django.urls import path
 
-from surveys.views import editing, imports
+from surveys.views import attachments, editing, imports, review, sheet
 
 urlpatterns = [
     path("sites/new/", editing.edit_site, name="site-new"),
-    path("sites/options/", editing.site_options, name="site-options"),
+    path("sites/for-sheet.json", sheet.sites_for_sheet, name="sites-for-sheet"),
+    path("sites/<int:pk>/history/", review.site_history, name="site-history"),
+    path("sites/<int:pk>/merge/", review.merge, name="site-merge"),
     path("sites/<int:pk>/edit/", editing.edit_site, name="site-edit"),
     path("sites/<int:pk>/delete/", editing.delete_site, name="site-delete"),
-    path("sites/<int:site_pk>/surveys/new/", editing.edit_survey, name="site-survey-new"),
-    path("surveys/new/", editing.edit_survey, name="survey-new"),
-    path("surveys/<int:pk>/edit/", editing.edit_survey, name="survey-edit"),
+    path("sites/<int:site_pk>/surveys/new/", sheet.edit_survey, name="site-survey-new"),
+    path("surveys/new/", sheet.edit_survey, name="survey-new"),
+    path("surveys/<int:pk>/edit/", sheet.edit_survey, name="survey-edit"),
     path("surveys/<int:pk>/delete/", editing.delete_survey, name="survey-delete"),
-    path("surveys/<int:pk>/approve/<int:version>/", editing.approve_survey, name="survey-approve"),
+    path("surveys/<int:pk>/approve/<int:version>/", review.approve, name="survey-approve"),
+    path("surveys/<int:pk>/return/<int:version>/", review.send_back, name="survey-return"),
+    path("surveys/<int:pk>/history/", review.survey_history, name="survey-history"),
+    path("surveys/<int:pk>/restore/", review.restore, name="survey-restore"),
+    path("surveys/<int:pk>/attachments/", attachments.add, name="survey-attach"),
+    path("surveys/deleted/", review.deleted, name="surveys-deleted"),
+    path("surveys/field-sheet/", sheet.blank_field_sheet, name="survey-field-sheet"),
+    path("attachments/<int:pk>/", attachments.download, name="attachment"),
+    path("attachments/<int:pk>/remove/", attachments.remove, name="attachment-remove"),
+    path("drafts/", sheet.draft_list, name="drafts"),
+    path("drafts/<uuid:key>/", sheet.draft, name="draft"),
     path("imports/", imports.upload, name="import"),
     path("imports/survey_sheet.csv", imports.blank_sheet, name="import-template"),
     path("imports/<int:pk>/", imports.report, name="import-report"),

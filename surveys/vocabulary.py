@@ -71,6 +71,19 @@ class Substrate(TextChoices):
 class State(TextChoices):
     SUBMITTED = "submitted"
     APPROVED = "approved"
+    RETURNED = "returned"
+
+
+class LifeStage(TextChoices):
+    """A blank is a resident fish, of any age."""
+
+    SMOLT = "smolt"
+    ADULT = "adult", "Adult migrant"
+
+
+class Origin(TextChoices):
+    WILD = "wild"
+    STOCKED = "stocked"
 
 
 # Other words for the same things, as `words.key` spells them.

@@ -62,6 +62,10 @@ class ResultSerializer(AssessmentSerializer):
     recaptured = serializers.ListField(
         source="estimate.recaptured", child=serializers.IntegerField()
     )
+    biomass_g_per_100m2 = figure()
+    biomass_lower = figure()
+    biomass_upper = figure()
+    mean_weight_g = figure(source="estimate.mean_weight_g")
     catchability = figure("Per unit of effort.", source="estimate.catchability")
     implied_zero = serializers.BooleanField(source="estimate.implied_zero")
     in_shares = serializers.BooleanField(help_text="Whether dashboards count it.")

@@ -1,11 +1,12 @@
 from django.db import transaction
 
 from classification.demo.simulation import simulate
+from estimation.models import EstimatorChoice
 from fisheries_site.accounts.access import require
 from fisheries_site.accounts.models import Region, User
 from fisheries_site.accounts.roles import Action
 from fisheries_site.accounts.services import create_region
-from surveys.models import Revision, River, Site, Survey
+from surveys.models import Attachment, Revision, River, Site, Survey
 from surveys.services.sites import save_site
 from surveys.services.surveys import approve_survey, store_surveys
 from surveys.species_names import SpeciesNames
@@ -36,6 +37,9 @@ def load_demonstration(*, actor: User) -> int:
 @transaction.atomic
 def remove_demonstration(*, actor: User) -> bool:
     require(actor, Action.ADMINISTER)
+    ever = Revision.objects.filter(subject=Revision.Subject.SURVEY, region__simulated=True)
+    for linked in (Attachment, EstimatorChoice):
+        linked.objects.filter(survey_id__in=ever.values("subject_id")).delete()
     for model in (Survey, Site, River):
         model.objects.in_region(simulated=True).delete()
     removed, _ = Region.objects.filter(simulated=True).delete()

@@ -8,11 +8,12 @@ import numpy as np
 from scipy.special import expit
 
 from surveys.models import Site, Survey
-from surveys.records import CatchRecord, SurveyRecord
+from surveys.records import CatchRecord, FishRecord, SurveyRecord
 from surveys.species_names import SpeciesNames
 
 SEED = 1999
 YEARS = range(2016, 2026)
+TYPICAL_MM = {"0+": 62, ">0+": 135, "Bullhead": 60, "Minnow": 55, "Gudgeon": 95}
 SITE_NAMES = ("Headwater", "Top Ford", "Sheepwash", "Old Mill", "Chapel Bridge", "Confluence")
 
 
@@ -76,6 +77,8 @@ def simulate(names: SpeciesNames) -> Iterator[tuple[str, Site, list[SurveyRecord
                     )
                     counts = _fish(record, level, -0.5 * group.endswith(" 0+"), random)
                     record.catches.append(CatchRecord(names.group(group), counts))
+                if year == YEARS[-1]:
+                    _measure(record, np.random.default_rng([SEED, position, len(stream.name)]))
                 records.append(record)
             yield stream.name, site, records
 
@@ -136,3 +139,16 @@ def _fish(
         counts.append(caught := int(random.binomial(left, efficiency)))
         left -= caught
     return counts
+
+
+def _measure(record: SurveyRecord, random: np.random.Generator) -> None:
+    """Up to 30 fish of each pass, of all but the species that are not shaped like a trout."""
+    for catch in record.catches:
+        species, age_class = catch.group
+        if species.name in ("European eel", "Pike", "Stone loach"):
+            continue
+        typical = TYPICAL_MM.get(age_class) or TYPICAL_MM.get(species.name, 150)
+        for number, count in enumerate(catch.fished_counts, 1):
+            for length in random.lognormal(np.log(typical), 0.14, min(count, 30)).round().tolist():
+                weight_g = round(1.15e-5 * length**3 * random.lognormal(0, 0.08), 1)
+                catch.fish.append(FishRecord(number, int(length), weight_g=weight_g))

@@ -1,6 +1,7 @@
 """The geometry of the charts of grades."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,6 +10,7 @@ from django import template
 from classification.models import GRADES, Result
 from classification.shares import Tally
 from fisheries_site.charting import as_percent, round_up
+from surveys.records import CatchRecord
 
 register = template.Library()
 
@@ -87,3 +89,32 @@ def _point(result: Result) -> dict[str, Any] | None:
         "lower": estimate.caught_per_100m2 if bound else result.lower_per_100m2,
         "upper": None if bound else result.upper_per_100m2,
     }
+
+
+@register.inclusion_tag("classification/parts/length_chart.html")
+def length_chart(catch: CatchRecord) -> dict[str, Any]:
+    """A band counts at its middle. The bars start at the break, so that none straddles it."""
+    measured = [fish for fish in catch.fish if fish.length_mm]
+    if not measured:
+        return {}
+    lengths = [fish.middle_mm for fish in measured]
+    step = int(round_up(max((max(lengths) - min(lengths)) / 25, 2)))
+    origin, counts = catch.age_break_mm or 0, Counter[int]()
+    for fish in measured:
+        counts[int((fish.middle_mm - origin) // step)] += fish.count
+    places = range(min(counts), max(counts) + 1)
+    tallest, slots = max(counts.values()), max(len(places), 8)
+    bars = [
+        {
+            "first_mm": max(origin + place * step, 0),
+            "last_mm": origin + (place + 1) * step - 1,
+            "count": counts[place],
+            "is_fry": place < 0,
+            "x": as_percent(index / slots),
+            "y": f"{90 - 86 * counts[place] / tallest:.1f}",
+            "height": f"{86 * counts[place] / tallest:.1f}",
+            "labelled": index % math.ceil(slots / 6) == 0,
+        }
+        for index, place in enumerate(places)
+    ]
+    return {"bars": bars, "width": as_percent(0.92 / slots), "catch": catch, "tallest": tallest}

@@ -9,6 +9,7 @@ from classification.views.filtering import FilterBar
 from estimation.models import Calibration
 from fisheries_site.accounts.models import Region
 from surveys.records import Group
+from surveys.vocabulary import State
 
 
 def group_code(group: Group) -> str:
@@ -16,16 +17,28 @@ def group_code(group: Group) -> str:
 
 
 def dashboard(request: HttpRequest) -> HttpResponse:
-    bar = FilterBar(request, "region", "year", any_year="Latest")
+    bar = FilterBar(request, "region", "year", "counting", any_year="Latest")
+    counted = [State.APPROVED] if bar.chosen.get("counting") else [State.SUBMITTED, State.APPROVED]
     year, schemes = bar.chosen.get("year"), Scheme.objects.current()
-    history = shares.visits(bar.apply(Result, year=None), schemes)
+    history = shares.visits(
+        bar.apply(Result, year=None).filter(estimate__survey__state__in=counted), schemes
+    )
     period = {
         group: [visit for visit in visits if year in (None, visit.year)]
         for group, visits in history.items()
     }
     by_group = {group: shares.tally(visits, group) for group, visits in period.items()}
-    totals = bar.apply().aggregate(surveys=Count("pk"), sites=Count("site", distinct=True))
-    context = {"bar": bar, "year": year, **totals}
+    totals = (
+        bar.apply()
+        .filter(state__in=counted)
+        .aggregate(surveys=Count("pk"), sites=Count("site", distinct=True))
+    )
+    context = {
+        "bar": bar,
+        "year": year,
+        **totals,
+        "returned": bar.apply().filter(state=State.RETURNED).count(),
+    }
     if schemes:
         codes = {group_code(group): group for group in schemes}
         fullest = max(by_group, key=lambda group: by_group[group].graded_sites)

@@ -9,8 +9,8 @@ from django.utils.text import capfirst
 from classification.models import Result
 from classification.views.lists import summarise
 from estimation.comparison import compare
-from fisheries_site.display import number
 from fisheries_site.pages import page_of
+from surveys.history import said
 from surveys.models import Revision, Site, Survey
 from surveys.records import SurveyRecord, at, load_record
 from surveys.views.editing import visible_site, visible_survey
@@ -21,10 +21,8 @@ def _facts(row: Any, names: Iterable[str]) -> list[tuple[str, str]]:
     facts = []
     for name in names:
         field, value = row._meta.get_field(name), getattr(row, name)
-        if isinstance(value, bool):
-            value = "Yes" if value else "No"
-        elif isinstance(value, int | float):
-            value = number(value)
+        if isinstance(value, int | float | list):
+            value = said(value)
         elif field.choices:
             value = dict(field.choices).get(value)
         facts.append((capfirst(field.verbose_name), value or ""))
@@ -57,7 +55,8 @@ def survey(request: HttpRequest, pk: int) -> HttpResponse:
     record = load_record(survey)
     results = sorted(Result.objects.filter(estimate__survey=survey).in_full(), key=_reading_order)
     featured = [r for r in results if r.in_shares and (r.grade or r.minimum_grade)]
-    revisions = Revision.objects.filter(subject=Revision.Subject.SURVEY, subject_id=pk)
+    revisions = Revision.about(survey).select_related("actor").defer("content")
+    readings = [field for name, field in Survey.READINGS.items() if survey.readings_of(name)]
     context = {
         "survey": survey,
         "record": record,
@@ -68,12 +67,15 @@ def survey(request: HttpRequest, pk: int) -> HttpResponse:
             "Method and extent": _facts(
                 survey, ("method", "strategy", *Survey.EXTENT, "all_species_recorded", "survey_ref")
             ),
-            "Habitat on the day": _facts(survey, Survey.HABITAT),
-            "Gear and crew": _facts(survey, Survey.GEAR),
+            "Habitat on the day": _facts(survey, (*Survey.HABITAT, *readings)),
+            "Gear and crew": _facts(survey, (*Survey.GEAR, "crew")),
         },
         "comparison": compare([result.estimate for result in results]),
         "choices": survey.estimator_choices.select_related("actor"),
-        "revisions": revisions.select_related("actor").defer("content"),
+        "latest": revisions.last(),
+        "returned": revisions.filter(change=Revision.Change.RETURNED).last(),
+        "measured": [catch for catch in record.catches if catch.fish],
+        "attachments": survey.attachments.defer("content"),
     }
     return render(request, "classification/survey.html", context)
 
@@ -87,7 +89,9 @@ def site(request: HttpRequest, pk: int) -> HttpResponse:
         histories[str(result.estimate)].append(result)
     context = {
         "site": site,
-        "facts": _facts(site, (name for name in Site.OBSERVED if name != "name")),
+        "facts": _facts(
+            site, (name for name in Site.OBSERVED if name != "name" and "notes" not in name)
+        ),
         "page": page,
         "rows": summarise(list(page)),
         "histories": sorted(histories.items(), key=lambda item: not any(r.scheme for r in item[1])),

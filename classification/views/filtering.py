@@ -24,6 +24,11 @@ class FilterBar(forms.Form):
     year = forms.IntegerField(required=False, min_value=1, max_value=9000, widget=forms.Select)
     method = forms.ChoiceField(choices=[("", "Any method"), *Method.choices], required=False)
     state = forms.ChoiceField(choices=[("", "Any state"), *State.choices], required=False)
+    counting = forms.ChoiceField(
+        label="Surveys",
+        choices=[("", "All submitted"), ("approved", "Approved only")],
+        required=False,
+    )
 
     def __init__(self, request: HttpRequest, *names: str, any_year: str = "Any year") -> None:
         super().__init__(request.GET)

@@ -7,17 +7,21 @@ from fisheries_site.accounts.models import Region
 from fisheries_site.api.strict import StrictSerializer
 from surveys import limits
 from surveys.api.fields import (
-    CountsField,
     NumberField,
     ObservationSerializer,
-    SpeciesField,
     VisibleRow,
-    WordField,
+)
+from surveys.api.rows import (
+    CatchSerializer,
+    GroupSerializer,
+    PassSerializer,
+    catch_as_row,
+    catches_from,
+    group_of,
+    rows_of,
 )
 from surveys.models import River, Site, Species, Survey, SurveyWarning
 from surveys.records import (
-    CatchRecord,
-    Group,
     SurveyRecord,
     at,
     in_pass_order,
@@ -26,7 +30,6 @@ from surveys.records import (
 )
 from surveys.services.sites import save_site
 from surveys.services.surveys import save_survey
-from surveys.vocabulary import AgeClass
 
 
 def _version(change: str) -> serializers.IntegerField:
@@ -89,35 +92,6 @@ class SiteSerializer(ObservationSerializer):
         return save_site(actor=actor, site=instance, river_name=river_name, version=version)
 
 
-class NestedSerializer(StrictSerializer):
-    """A list is replaced whole, so even in a PATCH each of its rows must be complete."""
-
-    def to_internal_value(self, data: Any) -> Any:
-        values = super().to_internal_value(data)
-        for name, field in self.fields.items():
-            if field.required and name not in values:
-                raise serializers.ValidationError({name: "This field is required."}, "required")
-        return values
-
-
-class PassSerializer(NestedSerializer):
-    number = serializers.IntegerField(min_value=1, max_value=limits.MAX_PASSES)
-    duration_s = serializers.IntegerField(required=False, allow_null=True)
-    effort = NumberField(required=False, allow_null=True, help_text="In any one unit.")
-
-
-class GroupSerializer(NestedSerializer):
-    species = SpeciesField()
-    age_class = WordField(AgeClass, required=False, help_text="The default is all.")
-
-
-class CatchSerializer(GroupSerializer):
-    counts = CountsField(required=False)
-    abundance_band = serializers.CharField(required=False, allow_blank=True)
-    newly_marked = CountsField(required=False, help_text="Marked and released after each pass.")
-    recaptured = CountsField(required=False, help_text="The marked fish in each pass's count.")
-
-
 class WarningSerializer(serializers.ModelSerializer):
     class Meta:
         model = SurveyWarning
@@ -130,15 +104,20 @@ class SurveyListSerializer(serializers.ListSerializer):
         return [child.represent(record) for record in load_records(data)]
 
 
-def _rows(row: type[serializers.Serializer], most: int) -> serializers.ListSerializer:
-    return serializers.ListSerializer(child=row(), required=False, max_length=most)
+def _readings(name: str) -> serializers.ListField:
+    text = f"Several readings, whose mean becomes {name}."
+    return serializers.ListField(
+        child=NumberField(), required=False, max_length=limits.MAX_READINGS, help_text=text
+    )
 
 
 class SurveySerializer(ObservationSerializer):
     site = VisibleRow(queryset=Site.objects.all())
-    passes = _rows(PassSerializer, limits.MAX_PASSES)
-    catches = _rows(CatchSerializer, limits.MAX_CATCH_ROWS)
-    targeted = _rows(GroupSerializer, limits.MAX_CATCH_ROWS)
+    passes = rows_of(PassSerializer, limits.MAX_PASSES)
+    catches = rows_of(CatchSerializer, limits.MAX_CATCH_ROWS)
+    targeted = rows_of(GroupSerializer, limits.MAX_CATCH_ROWS)
+    width_readings_m = _readings("width_m")
+    depth_readings_cm = _readings("depth_cm")
     area_used_m2 = serializers.FloatField(
         read_only=True, allow_null=True, help_text="area_m2, or else length × width."
     )
@@ -154,6 +133,7 @@ class SurveySerializer(ObservationSerializer):
             "id",
             "site",
             *Survey.OBSERVED,
+            *Survey.READINGS.values(),
             "area_used_m2",
             "passes",
             "catches",
@@ -180,18 +160,9 @@ class SurveySerializer(ObservationSerializer):
         # The version just read also guards the fields that this request leaves as they are.
         version = values.pop("version", record.survey.version)
         if "targeted" in values:
-            record.targets = list(dict.fromkeys(map(_group, values.pop("targeted"))))
+            record.targets = list(dict.fromkeys(map(group_of, values.pop("targeted"))))
         if "catches" in values:
-            record.catches = [
-                CatchRecord(
-                    _group(row),
-                    row.get("counts", []),
-                    row.get("abundance_band", ""),
-                    newly_marked=row.get("newly_marked", []),
-                    recaptured=row.get("recaptured", []),
-                )
-                for row in values.pop("catches")
-            ]
+            record.catches = catches_from(values.pop("catches"), record.catches)
             counted = max((len(catch.counts) for catch in record.catches), default=0)
             record.durations_s = record.durations_s[: counted or None]
             record.efforts = record.efforts[: counted or None]
@@ -201,8 +172,15 @@ class SurveySerializer(ObservationSerializer):
             record.efforts = [row.get("effort") for row in passes]
         else:
             record.cover_counted_passes()
+        readings = {
+            name: values[field]
+            for name, field in Survey.READINGS.items()
+            if values.get(field) and values[field] != getattr(record.survey, field)
+        }
         for name, value in values.items():
             setattr(record.survey, name, value)
+        for name, value in readings.items():
+            record.survey.take_readings(name, value)
         saved = save_survey(actor=actor_of(self.context["request"]), record=record, version=version)
         return Survey.objects.get(pk=saved.pk)
 
@@ -217,21 +195,10 @@ class _WithRows:
             for n, s in enumerate(record.durations_s, 1)
         ]
         self.targeted = [group._asdict() for group in record.targets]
-        self.catches = [
-            c.group._asdict()
-            | {
-                name: getattr(c, name)
-                for name in ("counts", "abundance_band", "newly_marked", "recaptured")
-            }
-            for c in record.catches
-        ]
+        self.catches = list(map(catch_as_row, record.catches))
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._survey, name)
-
-
-def _group(row: dict[str, Any]) -> Group:
-    return Group(row["species"], row.get("age_class", AgeClass.ALL.value))
 
 
 def _in_order(passes: list[dict[str, Any]]) -> list[dict[str, Any]]:
@@ -240,3 +207,12 @@ def _in_order(passes: list[dict[str, Any]]) -> list[dict[str, Any]]:
 
 class ApprovalSerializer(StrictSerializer):
     version = _version("approval")
+
+
+class ReturnSerializer(StrictSerializer):
+    comment = serializers.CharField()
+    version = _version("returning it")
+
+
+class MergeSerializer(StrictSerializer):
+    into = VisibleRow(queryset=Site.objects.all(), help_text="The site to keep.")

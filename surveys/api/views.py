@@ -3,6 +3,7 @@ from typing import Any
 from drf_spectacular.utils import extend_schema
 from rest_framework import viewsets
 from rest_framework.decorators import action
+from rest_framework.generics import get_object_or_404
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -12,6 +13,8 @@ from fisheries_site.accounts.roles import Action
 from surveys.api import serializers
 from surveys.filters import RiverFilters, SiteFilters, SurveyFilters
 from surveys.models import River, Site, Species, Survey
+from surveys.services.repairs import deletions, merge_sites, restore_survey
+from surveys.services.review import return_survey
 from surveys.services.sites import delete_site
 from surveys.services.surveys import approve_survey, delete_survey
 
@@ -25,10 +28,15 @@ class Visible(viewsets.GenericViewSet):
         rows: Any = super().get_queryset()
         return rows.visible_to(actor_of(self.request))
 
+    def read(self, serializer: Any) -> dict[str, Any]:
+        body = serializer(data=self.request.data, context={"request": self.request})
+        body.is_valid(raise_exception=True)
+        return dict(body.validated_data)
+
     def check_permissions(self, request: Request) -> None:
         # The services would refuse too, but only after complaining about the body.
         super().check_permissions(request)
-        if self.action in ("create", "update", "partial_update", "destroy"):
+        if self.action in ("create", "update", "partial_update", "destroy", "merge"):
             require(actor_of(request), Action.EDIT)
 
 
@@ -64,6 +72,14 @@ class Sites(Visible, viewsets.ModelViewSet):
     def perform_destroy(self, instance: Site) -> None:
         delete_site(actor=actor_of(self.request), site=instance)
 
+    @extend_schema(request=serializers.MergeSerializer)
+    @action(detail=True, methods=["post"])
+    def merge(self, request: Request, pk: str) -> Response:
+        """Move this duplicate's surveys to another site, and delete it."""
+        values = self.read(serializers.MergeSerializer)
+        site = merge_sites(actor=actor_of(request), duplicate=self.get_object(), **values)
+        return Response(self.get_serializer(site).data)
+
 
 class Surveys(Visible, viewsets.ModelViewSet):
     """Surveys, with their passes and catches. Results are ready when a write returns."""
@@ -79,9 +95,24 @@ class Surveys(Visible, viewsets.ModelViewSet):
     @action(detail=True, methods=["post"])
     def approve(self, request: Request, pk: str) -> Response:
         """Approve a survey. A later edit sets it back to submitted."""
-        body = serializers.ApprovalSerializer(data=request.data)
-        body.is_valid(raise_exception=True)
-        survey = approve_survey(
-            actor=actor_of(request), survey=self.get_object(), **body.validated_data
-        )
+        values = self.read(serializers.ApprovalSerializer)
+        survey = approve_survey(actor=actor_of(request), survey=self.get_object(), **values)
+        return Response(self.get_serializer(survey).data)
+
+    @extend_schema(request=serializers.ReturnSerializer)
+    @action(detail=True, methods=["post"], url_path="return")
+    def send_back(self, request: Request, pk: str) -> Response:
+        """Return a survey to its officers, with a comment."""
+        survey = self.get_object()
+        require(actor_of(request), Action.APPROVE)
+        values = self.read(serializers.ReturnSerializer)
+        survey = return_survey(actor=actor_of(request), survey=survey, **values)
+        return Response(self.get_serializer(survey).data)
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"])
+    def restore(self, request: Request, pk: str) -> Response:
+        """Bring back a deleted survey."""
+        deletion = get_object_or_404(deletions(actor_of(request)), subject_id=pk)
+        survey = restore_survey(actor=actor_of(request), deletion=deletion)
         return Response(self.get_serializer(survey).data)

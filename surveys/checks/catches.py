@@ -3,10 +3,13 @@ from collections.abc import Iterator, Sequence
 
 from fisheries_site.findings import Finding, warning
 from surveys import limits
+from surveys.checks.fish import check_fish
 from surveys.checks.marks import check_efforts, check_marks
 from surveys.checks.values import check_text
 from surveys.records import CatchRecord, Group, SurveyRecord, without_trailing_blanks
 from surveys.vocabulary import AgeClass, Strategy
+
+LEAST_RISING_CATCH = 5
 
 
 def check_counts(counts: Sequence[int | None], field: str) -> Iterator[Finding]:
@@ -30,6 +33,10 @@ def check_catches(record: SurveyRecord) -> Iterator[Finding]:
         if len(rows) > limits.MAX_CATCH_ROWS:
             message = f"A survey can have at most {limits.MAX_CATCH_ROWS} species and age classes."
             yield Finding("too_many_rows", field, message)
+    if sum(len(catch.fish) for catch in record.catches) > limits.MAX_FISH_ROWS:
+        message = f"A survey can list at most {limits.MAX_FISH_ROWS:,} fish. Tally them in bands."
+        yield Finding("too_many_fish", "catches", message)
+        return
     ages_seen: dict[str, set[str]] = defaultdict(set)
     for index, catch in enumerate(record.catches):
         other_ages = ages_seen[catch.group.species.name]
@@ -38,7 +45,22 @@ def check_catches(record: SurveyRecord) -> Iterator[Finding]:
         yield from findings
         if not any(finding.is_error for finding in findings):
             yield from check_marks(record, index)
+            yield from check_fish(catch, f"catches[{index}]")
+            if record.survey.strategy in ("", Strategy.DEPLETION):
+                yield from _check_fall(catch, f"catches[{index}].counts[0]")
         other_ages.add(catch.group.age_class)
+
+
+def _check_fall(catch: CatchRecord, field: str) -> Iterator[Finding]:
+    counts = catch.fished_counts
+    trend = sum((2 * index - len(counts) + 1) * count for index, count in enumerate(counts))
+    # A handful of fish often rises by chance.
+    if trend > 0 and sum(counts) >= LEAST_RISING_CATCH:
+        message = (
+            f"The catches of {catch.group} rise: {', '.join(map(str, counts))}. Are the passes in "
+            "the right order?"
+        )
+        yield warning("rising_catches", field, message)
 
 
 def _check_passes(record: SurveyRecord) -> Iterator[Finding]:

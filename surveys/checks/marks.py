@@ -75,8 +75,10 @@ def check_efforts(record: SurveyRecord) -> Iterator[Finding]:
     tolerance = EFFORT_TOLERANCE if efforts else DURATION_TOLERANCE
     unequal = known and max(known) > tolerance * min(known)
     if unequal and record.survey.strategy in ("", Strategy.DEPLETION):
+        measure, unit = ("effort", 1) if efforts else ("minutes", 60)
+        values = ", ".join(f"{value / unit:.4g}" for value in known)
         message = (
-            f"The passes differ in {'effort' if efforts else 'length'}, but a depletion assumes "
+            f"The passes differ in {measure} ({values}), but a depletion assumes "
             "equal effort. If it was not equal, choose the strategy catch and effort."
         )
         yield warning("unequal_effort", "strategy", message)

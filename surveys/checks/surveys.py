@@ -29,7 +29,20 @@ def _check_date(survey: Survey) -> Iterator[Finding]:
 def check_conditions(survey: Survey) -> list[Finding]:
     """The method, extent, habitat and gear."""
     findings = list(check_values(survey, Survey.OBSERVED, limits.SURVEY))
-    return findings or list(_check_extent(survey))
+    return findings or [*_check_readings(survey), *_check_extent(survey)]
+
+
+def _check_readings(survey: Survey) -> Iterator[Finding]:
+    for name in Survey.READINGS:
+        readings, span = survey.readings_of(name), limits.Range(0, limits.SURVEY[name].high)
+        if len(readings) > limits.MAX_READINGS or not all(value in span for value in readings):
+            message = f"Give at most {limits.MAX_READINGS} readings, each {span}."
+            yield Finding("out_of_range", name, message)
+        elif name == "width_m" and readings and max(readings) > 8 * min(readings):
+            message = (
+                f"The width readings run from {number(min(readings))} to {number(max(readings))} m."
+            )
+            yield warning("unit_slip", name, f"{message} Is a decimal point missing?")
 
 
 def _check_extent(survey: Survey) -> Iterator[Finding]:

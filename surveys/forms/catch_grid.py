@@ -9,15 +9,17 @@ from django import forms
 from fisheries_site.findings import Finding
 from fisheries_site.pages import show_finding
 from surveys import limits
+from surveys.fish_lines import format_line, parse_line
 from surveys.forms.fields import TypedField, whole_field
 from surveys.numbers import parse_number
-from surveys.records import CatchRecord, SurveyRecord, without_trailing_blanks
+from surveys.records import CatchRecord, FishRecord, SurveyRecord, without_trailing_blanks
 from surveys.species_names import SpeciesNames
 from surveys.vocabulary import AgeClass
 
 CELL = re.compile(r"row(\d{1,3})_pass(\d{1,2})")
-PATH = re.compile(r"(catches|passes)\[(\d+)\]\.(\w+)(?:\[(\d+)\])?")
+PATH = re.compile(r"(catches|passes)\[(\d+)\]\.(\w+)(?:\[(\d+)\])?(?:\.\w+)?")
 MARKS = {"newly_marked": "Newly marked", "recaptured": "Recaptured"}
+DETAILS = ("age_break_mm", "mortalities")
 AGES = [("all", "All ages"), ("0+", "0+ (fry)"), (">0+", ">0+ (parr, older)")]
 
 
@@ -42,7 +44,8 @@ class CatchGrid(forms.Form):
         passes = max([len(record.durations_s), 3, *(int(cell[2]) for cell in cells)])
         self.row_numbers = range(1, min(rows, limits.MAX_CATCH_ROWS + 1) + 1)
         self.pass_numbers = range(1, min(passes, limits.MAX_PASSES + 1) + 1)
-        self._filled_rows: list[int] = []
+        self.filled_rows: list[int] = []
+        self._fish_lines: dict[int, list[tuple[str, int]]] = {}  # each row's fish: box and line
         for number in self.pass_numbers:
             label = f"Minutes for pass {number}"
             self.fields[f"minutes{number}"] = TypedField(_seconds, "decimal", label=label)
@@ -66,9 +69,17 @@ class CatchGrid(forms.Form):
         )
         for number in self.pass_numbers:
             self.fields[f"row{row}_pass{number}"] = whole_field(f"Row {row}, pass {number}")
+            self.fields[f"row{row}_fish{number}"] = forms.CharField(
+                label=f"Row {row}, fish in pass {number}",
+                required=False,
+                strip=False,
+                widget=forms.Textarea({"rows": 6, "spellcheck": "false", "wrap": "off"}),
+            )
             for name, label in MARKS.items():
                 text = f"Row {row}, {label.lower()} in pass {number}"
                 self.fields[f"row{row}_{name}{number}"] = whole_field(text)
+        self.fields[f"row{row}_age_break_mm"] = whole_field(f"Row {row}, age break (mm)")
+        self.fields[f"row{row}_mortalities"] = whole_field(f"Row {row}, fish that died")
         if self.stored_bands:
             self.fields[f"row{row}_abundance_band"] = forms.CharField(
                 label=f"Row {row}, abundance band", required=False
@@ -84,15 +95,17 @@ class CatchGrid(forms.Form):
                     (label, self._cells(f"row{row}_{name}")) for name, label in MARKS.items()
                 ],
                 "band": self[f"row{row}_abundance_band"] if self.stored_bands else None,
-                "errors": [
-                    message
-                    for name, messages in self.errors.items()
-                    if name.startswith(f"row{row}_")
-                    for message in messages
-                ],
+                "fish": self._cells(f"row{row}_fish"),
+                **{name: self[f"row{row}_{name}"] for name in DETAILS},
+                "errors": self._errors_in(row, "species", "age_class", "pass", "abundance", *MARKS),
+                "fish_errors": self._errors_in(row, "fish", *DETAILS),
             }
             for row in self.row_numbers
         ]
+
+    def _errors_in(self, row: int, *parts: str) -> list[Any]:
+        starts = tuple(f"row{row}_{part}" for part in parts)
+        return [m for name, found in self.errors.items() if name.startswith(starts) for m in found]
 
     def _cells(self, prefix: str) -> list[forms.BoundField]:
         return [self[f"{prefix}{number}"] for number in self.pass_numbers]
@@ -112,7 +125,7 @@ class CatchGrid(forms.Form):
         for row in self.row_numbers:
             if catch := self._catch(row):
                 record.catches.append(catch)
-                self._filled_rows.append(row)
+                self.filled_rows.append(row)
         record.durations_s = without_trailing_blanks(self._values("minutes"))
         record.efforts = self._values("effort")
         record.cover_counted_passes()
@@ -125,21 +138,42 @@ class CatchGrid(forms.Form):
 
     def _catch(self, row: int) -> CatchRecord | None:
         values, species = self.cleaned_data, f"row{row}_species"
-        cells = [cell for name in ("pass", *MARKS) for cell in self._cells(f"row{row}_{name}")]
-        counts, *marks = (self._values(f"row{row}_{name}") for name in ("pass", *MARKS))
+        cells = [
+            cell for name in ("pass", "fish", *MARKS) for cell in self._cells(f"row{row}_{name}")
+        ]
+        counts, marked, recaptured = (self._values(f"row{row}_{name}") for name in ("pass", *MARKS))
         band = values.get(f"row{row}_abundance_band", "")
         if not values.get(species):
-            if band or any(cell.value() for cell in cells):
+            if band or any(str(cell.value() or "").strip() for cell in cells):
                 self.add_error(species, "Name the species, or clear the row.")
             return None
         try:
             age_class = values.get(f"row{row}_age_class") or AgeClass.ALL.value
-            return CatchRecord(
-                self.names.group(values[species], age_class), counts, band, None, *marks
-            )
+            group = self.names.group(values[species], age_class)
         except ValueError as error:
             self.add_error(species, str(error))
             return None
+        catch = CatchRecord(group, counts, band, None, marked, recaptured, fish=self._fish(row))
+        catch.age_break_mm, catch.mortalities = (values.get(f"row{row}_{name}") for name in DETAILS)
+        return catch
+
+    def _fish(self, row: int) -> list[FishRecord]:
+        fish, places = [], self._fish_lines.setdefault(row, [])
+        for number in self.pass_numbers:
+            box, faults = f"row{row}_fish{number}", []
+            lines = self.cleaned_data.get(box, "").splitlines()
+            if len(lines) > 2 * limits.MAX_FISH_ROWS:
+                lines, faults = [], [f"A survey can list at most {limits.MAX_FISH_ROWS:,} fish."]
+            for line_number, line in enumerate(lines, 1):
+                try:
+                    if line.strip():
+                        fish.append(parse_line(line, number))
+                        places.append((box, line_number))
+                except ValueError as error:
+                    faults.append(f"Line {line_number}: {error}")
+            if faults:
+                self.add_error(box, " ".join(faults[:5]))
+        return fish
 
     def show(self, finding: Finding) -> bool:
         """Put a finding on its cell. False if it is about some other part of the survey."""
@@ -147,11 +181,14 @@ class CatchGrid(forms.Form):
             index = int(match[2])
             if match[1] == "passes":
                 name = f"{'effort' if match[3] == 'effort' else 'minutes'}{index + 1}"
+            elif match[3] == "fish":
+                name, line_number = self._fish_lines[self.filled_rows[index]][int(match[4] or 0)]
+                finding = replace(finding, message=f"Line {line_number}: {finding.message}")
             else:
                 cell = match[3].replace("counts", "pass") + (
                     str(int(match[4]) + 1) if match[4] else ""
                 )
-                name = f"row{self._filled_rows[index]}_{cell}"
+                name = f"row{self.filled_rows[index]}_{cell}"
             show_finding(self, replace(finding, field=name))
         elif finding.field in ("passes", "catches"):
             if not (finding.code == "no_passes" and self.errors):
@@ -167,6 +204,10 @@ def _initial(record: SurveyRecord) -> dict[str, Any]:
         initial[f"row{row}_species"] = catch.group.species.name
         initial[f"row{row}_age_class"] = catch.group.age_class
         initial[f"row{row}_abundance_band"] = catch.abundance_band
+        initial |= {f"row{row}_{name}": getattr(catch, name) for name in DETAILS}
+        for number in {fish.pass_number for fish in catch.fish}:
+            lines = [format_line(fish) for fish in catch.fish if fish.pass_number == number]
+            initial[f"row{row}_fish{number}"] = "\n".join(lines) + "\n"
         for name, cells in {"pass": catch.counts, **{n: getattr(catch, n) for n in MARKS}}.items():
             initial |= {f"row{row}_{name}{n}": count for n, count in enumerate(cells, 1)}
     initial |= {f"effort{n}": effort for n, effort in enumerate(record.efforts, 1)}

@@ -1,6 +1,7 @@
 """Form fields that read what people type with the same parsers as imports."""
 
 import datetime
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -13,6 +14,14 @@ from surveys.dates import parse_date
 from surveys.numbers import parse_number, parse_whole
 
 NOT_RECORDED = ("", "Unknown")
+
+
+def as_typed(value: Any) -> str:
+    if isinstance(value, list):
+        return " ".join(map(as_typed, value))
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    return day(value) if isinstance(value, datetime.date) else str(value)
 
 
 class TypedField(forms.CharField):
@@ -34,9 +43,22 @@ class TypedField(forms.CharField):
             raise forms.ValidationError(str(error)) from error
 
     def prepare_value(self, value: Any) -> Any:
-        if isinstance(value, float):
-            return repr(value).removesuffix(".0")
-        return day(value) if isinstance(value, datetime.date) else value
+        return None if value is None else as_typed(value)
+
+
+class ReadingsField(TypedField):
+    def __init__(self, label: Any) -> None:
+        super().__init__(_readings, label=label)
+
+
+def _readings(text: str) -> list[float]:
+    """A comma with no space after it is a decimal mark."""
+    return [parse_number(reading) for reading in re.split(r"[,;]? +|;|\t", text.strip(" ;"))]
+
+
+class NotesField(forms.CharField):
+    def to_python(self, value: Any) -> str:
+        return (super().to_python(value) or "").replace("\r\n", "\n")
 
 
 def whole_field(label: str, **options: Any) -> TypedField:
@@ -68,4 +90,4 @@ def field_for(model: type[models.Model], name: str) -> forms.Field:
         signed = name in ("latitude", "longitude", "altitude_m", "temperature_c")
         return TypedField(parse_number, "" if signed else "decimal", label=label)
     widget = forms.Textarea({"rows": 3}) if isinstance(source, models.TextField) else None
-    return forms.CharField(label=label, required=False, widget=widget)
+    return NotesField(label=label, required=False, widget=widget)

@@ -3,14 +3,17 @@ from typing import Any
 from django import forms
 
 from fisheries_site.accounts.models import Region, User
-from fisheries_site.findings import Refused
+from fisheries_site.findings import Finding, Refused
 from fisheries_site.pages import show_finding, show_refusal
 from surveys.checks import check_site
-from surveys.forms.conflicts import show_conflict
 from surveys.forms.fields import field_for
 from surveys.models import River, Site
 from surveys.services.sites import has_derived_coordinates, save_site
 
+CONFLICT = (
+    "Someone changed this site while you were editing, so your version has not been saved. Read "
+    "theirs in another tab. Saving again will replace it with yours."
+)
 HELP = {
     "grid_reference": "Such as SJ 123 456",
     "latitude": "If there is no grid reference",
@@ -49,15 +52,21 @@ class SiteForm(forms.Form):
         rivers = River.objects.visible_to(self.actor)
         return rivers.values_list("name", flat=True).distinct()[:2000]
 
-    def save(self) -> Site | None:
-        """Store the site, or else show every reason why not."""
+    def show(self, finding: Finding) -> None:
+        show_finding(self, finding)
+
+    def read(self) -> None:
         self.is_valid()
         for name in Site.OBSERVED:
             if name in self.cleaned_data:
                 setattr(self.site, name, self.cleaned_data[name])
+
+    def save(self) -> Site | None:
+        """Store the site, or else show every reason why not."""
+        self.read()
         if self.errors:
             for finding in check_site(self.site):
-                show_finding(self, finding)
+                self.show(finding)
             return None
         self.site.region = self.cleaned_data["region"]
         try:
@@ -69,7 +78,8 @@ class SiteForm(forms.Form):
             )
         except Refused as refusal:
             if refusal.findings[0].code == "changed_meanwhile":
-                show_conflict(self, "site", self.site.version)
+                self.data = {**dict(self.data.items()), "version": self.site.version}
+                self.add_error(None, CONFLICT)
             else:
                 show_refusal(self, refusal)
             return None

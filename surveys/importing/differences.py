@@ -1,15 +1,13 @@
-"""Saying how a file's survey differs from stored ones, before anything is changed."""
+"""Saying how a file's survey differs from the stored one, before anything is changed."""
 
 from collections.abc import Iterator
 from typing import Any
 
-from fisheries_site.display import day, number
+from fisheries_site.display import number
 from fisheries_site.findings import Finding, warning
 from surveys.importing.entries import SurveyEntry
 from surveys.models import Survey
 from surveys.records import CatchRecord, SurveyRecord
-
-TELLING_CATCH = 10  # fewer fish than this are often caught twice by chance
 
 
 def _said(value: Any) -> str:
@@ -56,18 +54,3 @@ def blanks_kept(entry: SurveyEntry, stored: Survey) -> Iterator[Finding]:
                 f"This is blank, so the stored {_said(value)} is kept. Edit the survey to clear it."
             )
             yield warning("blank_kept", name, message)
-
-
-def likely_twin(record: SurveyRecord, at_site: list[SurveyRecord]) -> Iterator[Finding]:
-    """A new survey that may be a stored one whose date was corrected."""
-    counts = {catch.group: catch.counts for catch in record.catches}
-    if sum(sum(catch.fished_counts) for catch in record.catches) < TELLING_CATCH:
-        return
-    for other in at_site:
-        same_catch = counts == {catch.group: catch.counts for catch in other.catches}
-        if same_catch and other.survey.date != record.survey.date:
-            message = (
-                f"The site's survey of {day(other.survey.date)} has the same catches. If this "
-                "corrects its date, delete that one."
-            )
-            yield warning("same_catches", "date", message)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from typing import Any
 
+from fisheries_site.findings import Finding
 from surveys.importing.report import Place, Report
 from surveys.importing.rows import Row, Sheet
 from surveys.models import Species
@@ -57,6 +58,7 @@ class SurveyEntry(Entry):
     catches: list[CatchEntry] = field(default_factory=list)
     targets: list[Group] = field(default_factory=list)
     lost_a_row: bool = False
+    history_warnings: list[Finding] = field(default_factory=list)
 
     def same_thing(self) -> str:
         advice = "" if self.source_id else " If it is another, give it its own survey_ref."

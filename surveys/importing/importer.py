@@ -16,7 +16,7 @@ from surveys.importing.entries import Reading, SurveyEntry
 from surveys.importing.layouts import LAYOUTS, open_sheet
 from surveys.importing.report import Place, Report, TooManyErrors
 from surveys.importing.site_matching import UNASSIGNED, SitePlan
-from surveys.importing.survey_matching import plan_surveys
+from surveys.importing.survey_matching import add_history_warnings, plan_surveys
 from surveys.importing.table import Unreadable
 from surveys.models import Revision
 from surveys.services.species import add_species
@@ -86,7 +86,9 @@ def _check(reading: Reading, sites: SitePlan, actor: User, progress: Progress) -
     entries = sorted(reading.surveys.values(), key=lambda entry: order[entry.site])
     for done, batch in _batches(entries):
         progress(0.2 + 0.15 * done, f"Checking {len(entries):,} surveys")
-        for plan in plan_surveys(batch, sites.sites, actor):
+        plans = plan_surveys(batch, sites.sites, actor)
+        add_history_warnings([plan for plan in plans if plan.outcome in WRITTEN])
+        for plan in plans:
             report.surveys[plan.outcome] += 1
             report.fish += sum(sum(catch.record.fished_counts) for catch in plan.entry.catches)
             for finding in plan.findings:
@@ -125,5 +127,7 @@ def _store(
             # Planned again under a lock, in case someone has edited one of these meanwhile.
             plans = plan_surveys(batch, sites.sites, actor, lock=True)
             refuse_errors(finding for plan in plans for finding in plan.findings)
+            for plan in plans:
+                plan.record.history_warnings = plan.entry.history_warnings
             records = [plan.record for plan in plans if plan.outcome in WRITTEN]
             store_surveys(actor=actor, records=records, change=Revision.Change.IMPORTED)

@@ -32,7 +32,12 @@ class SitePlan:
         for site in Site.objects.select_related("region", "river"):
             self.by_source_id[site.source_id] = site
             self.by_name[_identity_of(site)].append(site)
-        self.by_former_name = _former_names(self.by_name)
+        self.by_former_name = {}
+        for content, site in _former_selves(self.by_name):
+            self.by_former_name[_identity(content["region"], content["river"], content["name"])] = (
+                site
+            )
+            self.by_source_id.setdefault(content["source_id"], site)
         self.sites: dict[SiteEntry, Site] = {}
         self.before: dict[int, dict[str, Any] | None] = {}  # by id(): a new site has no key yet
         self.refused_regions: set[str] = set()
@@ -185,17 +190,14 @@ def _could_be(one: Site, other: Site) -> bool:
     return len(regions) < 2 and len(rivers) < 2
 
 
-def _former_names(stored: dict[tuple[str, ...], list[Site]]) -> dict[tuple[str, ...], Site]:
-    """The files that a site came from still call it what they did."""
+def _former_selves(stored: dict[tuple[str, ...], list[Site]]) -> list[tuple[Any, Site]]:
+    """The files that a site came from still know it by its old name, or a merged site's id."""
     sites = {site.pk: site for namesakes in stored.values() for site in namesakes}
     revisions = Revision.objects.filter(
         subject=Revision.Subject.SITE, subject_id__in=Site.objects.filter(edited_here=True)
     )
-    return {
-        _identity(content["region"], content["river"], content["name"]): sites[pk]
-        for pk, content in revisions.values_list("subject_id", "content")
-        if pk in sites
-    }
+    rows = revisions.values_list("subject_id", "content")
+    return [(content, sites[pk]) for pk, content in rows if pk in sites]
 
 
 def _identity(*names: str) -> tuple[str, ...]:

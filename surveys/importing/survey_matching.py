@@ -1,7 +1,6 @@
 """Matching the surveys in files to stored ones, and deciding what becomes of each."""
 
 import re
-from collections import defaultdict
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass, replace
@@ -15,8 +14,8 @@ from fisheries_site.accounts.models import User
 from fisheries_site.accounts.roles import Action
 from fisheries_site.findings import Finding, warning
 from surveys import limits
-from surveys.checks import check_survey
-from surveys.importing.differences import blanks_kept, changes, likely_twin
+from surveys.checks import check_history, check_survey
+from surveys.importing.differences import blanks_kept, changes
 from surveys.importing.entries import SiteEntry, SurveyEntry
 from surveys.importing.nfpd_counts import COVERS
 from surveys.importing.report import Place
@@ -44,9 +43,9 @@ class SurveyPlan:
         if int(match[1]) >= len(self.entry.catches):
             return self.entry.first
         catch = self.entry.catches[int(match[1])]
-        if match[3] and match[2] != "counts":
+        if match[3] and match[2] in ("newly_marked", "recaptured"):
             return catch.place._replace(column=f"{match[2]}_{int(match[3]) + 1}")
-        if match[3] and int(match[3]) < len(catch.count_headings):
+        if match[2] == "counts" and match[3] and int(match[3]) < len(catch.count_headings):
             return catch.place._replace(column=catch.count_headings[int(match[3])])
         return catch.place
 
@@ -60,9 +59,6 @@ def plan_surveys(
     ).select_related("site")
     records = load_records(nearby.select_for_update(of=["self"]) if lock else nearby)
     stored = _former_identities(records) | {_identity(record.survey): record for record in records}
-    at_site = defaultdict(list)
-    for record in records:
-        at_site[record.survey.site_id].append(record)
 
     plans, visits = [], set()
     for entry in entries:
@@ -72,15 +68,22 @@ def plan_surveys(
             continue
         findings, date = check_survey(record), record.survey.date
         if not entry.source_id and date:
-            others = at_site[record.survey.site.pk]
-            findings += likely_twin(record, others)
-            in_file = (entry.site, date) in visits and not record.survey.survey_ref
-            if in_file or any(other.survey.date == date for other in others):
-                message = "This site has a different survey on this day. Is this the same one?"
-                findings.append(warning("same_day", "date", message))
+            if (entry.site, date) in visits and not record.survey.survey_ref:
+                message = (
+                    "An earlier row has a different survey here on this day. Is this the same one?"
+                )
+                findings.append(warning("likely_duplicate", "date", message))
             visits.add((entry.site, date))
         plans.append(SurveyPlan(entry, record, "new", findings))
     return plans
+
+
+def add_history_warnings(plans: Sequence[SurveyPlan]) -> None:
+    """Against what was stored before the import, so that the order of its rows cannot matter."""
+    sound = [plan for plan in plans if not any(finding.is_error for finding in plan.findings)]
+    for plan, found in zip(sound, check_history([plan.record for plan in sound]), strict=True):
+        plan.entry.history_warnings = found
+        plan.findings += found
 
 
 def _identity(survey: Survey) -> Any:
@@ -155,8 +158,8 @@ def _merged(
         if name != "survey_ref" and (name in entry.values or (entry.source_id and name in COVERS)):
             setattr(survey, name, getattr(read.survey, name))
     marked = survey.strategy == Strategy.MARK_RECAPTURE
-    stored = {catch.group: catch for catch in before.catches if marked}
-    catches = [_with_stored_marks(catch, stored.get(catch.group)) for catch in read.catches]
+    stored = {catch.group: catch for catch in before.catches}
+    catches = [_with_stored(catch, stored.get(catch.group), marked) for catch in read.catches]
     record = SurveyRecord(
         survey,
         durations_s=list(read.durations_s),
@@ -170,8 +173,14 @@ def _merged(
     return record
 
 
-def _with_stored_marks(catch: CatchRecord, stored: CatchRecord | None) -> CatchRecord:
+def _with_stored(catch: CatchRecord, stored: CatchRecord | None, marked: bool) -> CatchRecord:
+    """Keep what a file has no place for, and the marks that it leaves blank."""
     if stored is None:
+        return catch
+    catch = replace(
+        catch, age_break_mm=stored.age_break_mm, mortalities=stored.mortalities, fish=stored.fish
+    )
+    if not marked:
         return catch
     return replace(
         catch,

@@ -1,11 +1,17 @@
+from surveys.models.attachments import Attachment
 from surveys.models.catches import Catch, Pass, PassCount, Target
+from surveys.models.entry import Draft, Submission
+from surveys.models.fish import Fish
 from surveys.models.places import River, Site
 from surveys.models.revisions import Revision
 from surveys.models.species import Species, SpeciesName
 from surveys.models.surveys import Survey, SurveyWarning
 
 __all__ = [
+    "Attachment",
     "Catch",
+    "Draft",
+    "Fish",
     "Pass",
     "PassCount",
     "Revision",
@@ -13,6 +19,7 @@ __all__ = [
     "Site",
     "Species",
     "SpeciesName",
+    "Submission",
     "Survey",
     "SurveyWarning",
     "Target",

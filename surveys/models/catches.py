@@ -51,8 +51,8 @@ class FishGroup(models.Model):
         return group_name(self.species, self.age_class)
 
 
-def group_name(species: Species, age_class: str) -> str:
-    return species.name if age_class == AgeClass.ALL else f"{species} {age_class}"
+def group_name(species: Species | str, age_class: str) -> str:
+    return str(species) if age_class == AgeClass.ALL else f"{species} {age_class}"
 
 
 def once_in_a_survey(table: str) -> list[models.BaseConstraint]:
@@ -69,6 +69,8 @@ class Catch(FishGroup):
 
     survey = models.ForeignKey(Survey, on_delete=models.CASCADE, related_name="catches")
     abundance_band = models.CharField(max_length=50, blank=True)
+    age_break_mm = models.SmallIntegerField(null=True, blank=True)  # shorter fish are 0+
+    mortalities = models.PositiveIntegerField(null=True, blank=True)
     source_id = models.PositiveBigIntegerField("NFPD id", null=True, blank=True)
 
     class Meta:

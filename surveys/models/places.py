@@ -61,6 +61,8 @@ class Site(models.Model):
     distance_from_source_km = models.FloatField("distance from source (km)", null=True, blank=True)
     altitude_m = models.FloatField("altitude (m)", null=True, blank=True)
     sea_trout_access = models.BooleanField(null=True, blank=True)
+    access_notes = models.TextField("access", max_length=2000, blank=True)
+    hazard_notes = models.TextField("hazards", max_length=2000, blank=True)
 
     version = models.PositiveIntegerField(default=1)
     source_id = models.PositiveBigIntegerField("NFPD id", null=True, blank=True, unique=True)
@@ -78,6 +80,8 @@ class Site(models.Model):
         "distance_from_source_km",
         "altitude_m",
         "sea_trout_access",
+        "access_notes",
+        "hazard_notes",
     )
 
     class Meta:

@@ -17,7 +17,13 @@ class Revision(models.Model):
         IMPORTED = "imported"
         EDITED = "edited"
         APPROVED = "approved"
+        RETURNED = "returned"
+        SUBMITTED = "submitted"
         DELETED = "deleted"
+        RESTORED = "restored"
+        MERGED = "merged"
+
+    MAX_COMMENT = 2_000
 
     subject = models.CharField(max_length=10, choices=Subject)
     subject_id = models.PositiveBigIntegerField()
@@ -26,6 +32,7 @@ class Revision(models.Model):
     actor = models.ForeignKey(User, null=True, on_delete=models.PROTECT, related_name="+")
     made_at = models.DateTimeField(auto_now_add=True)
     content = models.JSONField()
+    comment = models.TextField(blank=True)
 
     class Meta:
         ordering = ["pk"]
@@ -35,7 +42,13 @@ class Revision(models.Model):
         return f"{self.get_change_display()} by {self.actor or 'the command line'}"
 
     @classmethod
-    def of(cls, row: Any, region_id: int, change: str, actor: User, content: Any) -> "Revision":
+    def about(cls, row: Any) -> models.QuerySet["Revision"]:
+        return cls.objects.filter(subject=row._meta.model_name, subject_id=row.pk)
+
+    @classmethod
+    def of(
+        cls, row: Any, region_id: int, change: str, actor: User, content: Any, comment: str = ""
+    ) -> "Revision":
         return cls(
             subject=row._meta.model_name,
             subject_id=row.pk,
@@ -43,4 +56,5 @@ class Revision(models.Model):
             change=change,
             actor_id=actor.pk,
             content=content,
+            comment=comment,
         )

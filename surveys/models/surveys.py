@@ -1,4 +1,5 @@
 from decimal import Decimal
+from typing import Any
 
 from django.db import models
 from django.db.models import Q
@@ -6,6 +7,7 @@ from django.urls import reverse
 
 from fisheries_site.accounts.access import RegionalQuerySet
 from fisheries_site.display import day
+from fisheries_site.findings import Finding, warning
 from surveys import limits
 from surveys import vocabulary as terms
 from surveys.models.places import Site
@@ -20,6 +22,17 @@ CHOICES: dict[str, type[models.TextChoices]] = {
     "turbidity": terms.Turbidity,
     "substrate": terms.Substrate,
 }
+
+
+def _mean(readings: list[float]) -> float:
+    return round(sum(readings) / len(readings), 3)
+
+
+def survey_link(related_name: str) -> Any:
+    """A link that outlasts a survey's deletion, so that restoring the survey brings it back."""
+    return models.ForeignKey(
+        "surveys.Survey", models.DO_NOTHING, db_constraint=False, related_name=related_name
+    )
 
 
 class SurveyQuerySet(RegionalQuerySet["Survey"]):
@@ -38,6 +51,8 @@ class Survey(models.Model):
     length_m = models.FloatField("length fished (m)", null=True, blank=True)
     width_m = models.FloatField("width fished (m)", null=True, blank=True)
     area_m2 = models.FloatField("area fished (m²)", null=True, blank=True)
+    width_readings_m = models.JSONField("width readings (m)", default=list, blank=True)
+    depth_readings_cm = models.JSONField("depth readings (cm)", default=list, blank=True)
     part_width = models.BooleanField("only part of the width", null=True, blank=True)
 
     depth_cm = models.FloatField("mean depth (cm)", null=True, blank=True)
@@ -57,6 +72,7 @@ class Survey(models.Model):
     direction = models.CharField(max_length=20, choices=terms.Direction, blank=True)
     platform = models.CharField("wading or boat", max_length=20, choices=terms.Platform, blank=True)
     crew_size = models.IntegerField(null=True, blank=True)
+    crew = models.CharField(max_length=200, blank=True)
 
     all_species_recorded = models.BooleanField(
         "every species caught was recorded", null=True, blank=True
@@ -92,7 +108,8 @@ class Survey(models.Model):
         "crew_size",
     )
     CONDITIONS = ("method", "strategy", *EXTENT, *HABITAT, *GEAR)
-    OBSERVED = ("date", "survey_ref", *CONDITIONS, "all_species_recorded", "notes")
+    OBSERVED = ("date", "survey_ref", *CONDITIONS, "crew", "all_species_recorded", "notes")
+    READINGS = {"width_m": "width_readings_m", "depth_cm": "depth_readings_cm"}
 
     class Meta:
         ordering = ["-date", "-pk"]
@@ -115,6 +132,17 @@ class Survey(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("survey", args=[self.pk])
+
+    def take_readings(self, name: str, readings: list[float]) -> None:
+        """Set a width or a depth to the mean of its readings, which are kept if several."""
+        several = len(readings) > 1
+        setattr(self, name, _mean(readings) if several else next(iter(readings), None))
+        setattr(self, self.READINGS[name], readings if several else [])
+
+    def readings_of(self, name: str) -> list[float]:
+        """None, if the value has since been set some other way."""
+        readings = getattr(self, self.READINGS[name])
+        return readings if readings and _mean(readings) == getattr(self, name) else []
 
     @property
     def rectangle_m2(self) -> float | None:
@@ -143,3 +171,7 @@ class SurveyWarning(models.Model):
 
     def __str__(self) -> str:
         return self.message
+
+    @property
+    def finding(self) -> Finding:
+        return warning(self.code, self.field, self.message)

@@ -1,9 +1,9 @@
-"""Writing a batch of surveys' passes, catches and targets."""
+"""Writing a batch of surveys' passes, catches, fish and targets."""
 
 from collections.abc import Sequence
 from typing import Any
 
-from surveys.models import Catch, Pass, PassCount, Target
+from surveys.models import Catch, Fish, Pass, PassCount, Target
 from surveys.records import SurveyRecord, at
 
 
@@ -24,7 +24,9 @@ def store_catches(records: Sequence[SurveyRecord]) -> None:
         for catch in record.catches
     }
     details = {
-        key: {"abundance_band": catch.abundance_band}
+        key: {
+            name: getattr(catch, name) for name in ("abundance_band", "age_break_mm", "mortalities")
+        }
         | ({"source_id": catch.source_id} if catch.source_id else {})
         for key, catch in catches.items()
     }
@@ -35,6 +37,7 @@ def store_catches(records: Sequence[SurveyRecord]) -> None:
     }
 
     PassCount.objects.filter(catch__survey__in=ids).delete()
+    Fish.objects.filter(catch__survey__in=ids).delete()
     pass_ids = _match(Pass, ids, ("survey_id", "number"), passes)
     catch_ids = _match(Catch, ids, ("survey_id", "species_id", "age_class"), details)
     _match(Target, ids, ("survey_id", "species_id", "age_class"), targets)
@@ -48,6 +51,14 @@ def store_catches(records: Sequence[SurveyRecord]) -> None:
         )
         for key, catch in catches.items()
         for number, count in enumerate(catch.fished_counts, 1)
+    )
+    Fish.objects.bulk_create(
+        (
+            Fish(catch_id=catch_ids[key], **fish._asdict())
+            for key, catch in catches.items()
+            for fish in catch.fish
+        ),
+        batch_size=2_000,
     )
 
 

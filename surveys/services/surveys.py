@@ -1,6 +1,6 @@
 """Every write to surveys."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from django.db import IntegrityError, transaction
 
@@ -8,7 +8,7 @@ from fisheries_site.accounts.access import require
 from fisheries_site.accounts.models import User
 from fisheries_site.accounts.roles import Action
 from fisheries_site.findings import Finding, Refused, refuse_errors
-from surveys.checks import check_survey
+from surveys.checks import check_history, check_survey
 from surveys.models import Revision, Survey, SurveyWarning
 from surveys.records import SurveyRecord, load_record
 from surveys.services.catches import store_catches
@@ -26,34 +26,53 @@ DUPLICATE = Finding(
 
 
 @transaction.atomic
-def save_survey(*, actor: User, record: SurveyRecord, version: int | None = None) -> Survey:
-    """Add or change one survey by hand. `version` is the one that the editor started from."""
+def save_survey(
+    *,
+    actor: User,
+    record: SurveyRecord,
+    version: int | None = None,
+    acknowledged: Collection[str] = (),
+) -> Survey:
+    """Add or change one survey by hand.
+
+    `version` is the one that the editor started from, and `acknowledged` holds the fingerprints
+    of the warnings that they have checked.
+    """
+    survey = _save(actor, record, version)
+    checked = [w.pk for w in survey.warnings.all() if w.finding.fingerprint in acknowledged]
+    survey.warnings.filter(pk__in=checked).update(acknowledged=True)
+    return survey
+
+
+def _save(actor: User, record: SurveyRecord, version: int | None) -> Survey:
     survey = record.survey
     survey.survey_ref = tidy(survey.survey_ref)
     require(actor, Action.EDIT, survey.site.region_id)
     refuse_errors(check_survey(record))
-    stored = _lock(survey, version) if survey.pk else None
+    stored = locked(survey, version) if survey.pk else None
     if stored:
         require(actor, Action.EDIT, stored.site.region_id)
         if stored.site.region.simulated != survey.site.region.simulated:
             message = "A survey cannot move between the demonstration and a real region."
             raise Refused(Finding("simulated", "site", message))
         if load_record(stored).content() == record.content():
+            if stored.state == State.RETURNED:
+                set_state(actor, stored, State.SUBMITTED)
             return stored
         survey.version = stored.version
-    _refuse_twin(survey)
-    survey.edited_here = True
+    refuse_twin(survey)
+    survey.edited_here, (record.history_warnings,) = True, check_history([record])
     change = Revision.Change.EDITED if stored else Revision.Change.ENTERED
     try:
         store_surveys(actor=actor, records=[record], change=change)
     except IntegrityError:
         # The twin may have been stored a moment ago, as after a double click.
-        _refuse_twin(survey)
+        refuse_twin(survey)
         raise
     return survey
 
 
-def _refuse_twin(survey: Survey) -> None:
+def refuse_twin(survey: Survey) -> None:
     same_day = Survey.objects.filter(
         site=survey.site, date=survey.date, method=survey.method, source_id=None
     )
@@ -62,7 +81,7 @@ def _refuse_twin(survey: Survey) -> None:
         raise Refused(DUPLICATE)
 
 
-def _lock(survey: Survey, version: int | None) -> Survey:
+def locked(survey: Survey, version: int | None) -> Survey:
     stored = Survey.objects.select_for_update().filter(pk=survey.pk).first()
     if stored is None:
         raise Refused(Finding("deleted", "", "Someone has deleted this survey."))
@@ -78,13 +97,15 @@ def store_surveys(*, actor: User, records: Sequence[SurveyRecord], change: str) 
         require(actor, Action.EDIT, record.survey.site.region_id)
         findings = check_survey(record)
         refuse_errors(findings)
-        warnings += [(record.survey, finding) for finding in findings]
+        warnings += [(record.survey, finding) for finding in findings + record.history_warnings]
 
     surveys = [record.survey for record in records]
     stored = Survey.objects.filter(pk__in=[survey.pk for survey in surveys if survey.pk])
     old_site_ids = dict(stored.values_list("pk", "site_id"))
     left_site_ids = set()
     for survey in surveys:
+        for name, field in Survey.READINGS.items():
+            setattr(survey, field, survey.readings_of(name))
         if survey.pk:
             survey.version += 1
             survey.state = State.SUBMITTED
@@ -93,45 +114,69 @@ def store_surveys(*, actor: User, records: Sequence[SurveyRecord], change: str) 
     Survey.objects.bulk_create([survey for survey in surveys if survey.pk is None])
     store_catches(records)
 
-    SurveyWarning.objects.filter(survey__in=old_site_ids).delete()
+    earlier = SurveyWarning.objects.filter(survey__in=old_site_ids)
+    checked = set(earlier.filter(acknowledged=True).values_list("survey_id", "message"))
+    earlier.delete()
     SurveyWarning.objects.bulk_create(
-        SurveyWarning(survey=survey, code=found.code, field=found.field, message=found.message)
+        SurveyWarning(
+            survey=survey,
+            code=found.code,
+            field=found.field,
+            message=found.message,
+            acknowledged=(survey.pk, found.message) in checked,
+        )
         for survey, found in warnings
     )
-    Revision.objects.bulk_create(_revision(record, change, actor) for record in records)
+    Revision.objects.bulk_create(revision_of(record, change, actor) for record in records)
     surveys_changed.send(Survey, ids=[s.pk for s in surveys], left_site_ids=left_site_ids)
 
 
-def _revision(record: SurveyRecord, change: str, actor: User) -> Revision:
-    return Revision.of(record.survey, record.survey.site.region_id, change, actor, record.content())
+def revision_of(record: SurveyRecord, change: str, actor: User, comment: str = "") -> Revision:
+    survey = record.survey
+    return Revision.of(survey, survey.site.region_id, change, actor, record.content(), comment)
+
+
+def set_state(actor: User, survey: Survey, state: str, comment: str = "") -> None:
+    """For a survey that the caller has locked."""
+    survey.state = state
+    survey.save(update_fields=["state", "updated_at"])
+    revision_of(load_record(survey), state, actor, comment).save()
 
 
 @transaction.atomic
 def approve_survey(*, actor: User, survey: Survey, version: int | None = None) -> Survey:
-    survey = _lock(survey, version)
+    survey = locked(survey, version)
     require(actor, Action.APPROVE, survey.site.region_id)
     if survey.state != State.APPROVED:
-        survey.state = State.APPROVED
-        survey.save(update_fields=["state", "updated_at"])
-        _revision(load_record(survey), Revision.Change.APPROVED, actor).save()
+        set_state(actor, survey, State.APPROVED)
     return survey
 
 
 @transaction.atomic
-def reopen_survey(*, actor: User, survey: Survey) -> None:
+def reopen_survey(*, actor: User, survey: Survey, reason: str) -> None:
     """Rebuild its results, and undo any approval, after a change to how it is analysed."""
-    survey = _lock(survey, None)
+    survey = locked(survey, None)
     require(actor, Action.EDIT, survey.site.region_id)
     survey.version, survey.state = survey.version + 1, State.SUBMITTED
     survey.save(update_fields=["version", "state", "updated_at"])
+    revision_of(load_record(survey), Revision.Change.EDITED, actor, reason).save()
     surveys_changed.send(Survey, ids=[survey.pk])
 
 
 @transaction.atomic
 def delete_survey(*, actor: User, survey: Survey) -> None:
-    """Its revisions keep everything that it held."""
-    survey = _lock(survey, None)
+    """Its last revision keeps everything that it held, so that it can be restored."""
+    survey = locked(survey, None)
     require(actor, Action.EDIT, survey.site.region_id)
-    _revision(load_record(survey), Revision.Change.DELETED, actor).save()
+    record = load_record(survey)
+    revision = revision_of(record, Revision.Change.DELETED, actor, str(survey))
+    revision.content |= {
+        "version": survey.version,
+        "edited_here": survey.edited_here,
+        "catch_source_ids": {
+            f"{c.group.species} {c.group.age_class}": c.source_id for c in record.catches
+        },
+    }
+    revision.save()
     survey.delete()
     surveys_changed.send(Survey, ids=[], left_site_ids={survey.site_id})

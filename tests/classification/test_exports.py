@@ -9,7 +9,7 @@ RELEASED_COLUMNS = """
 region river site site_id survey_id state date source_id method area_m2 species age_class catches
 estimator status estimate se lower upper capture_probability density_per_100m2 biomass_g_per_100m2
 scheme grade p_a p_b p_c p_d p_e p_f calibration notes minimum_grade implied_zero simulated
-interval efforts marked recaptured
+interval efforts marked recaptured biomass_lower biomass_upper
 """.split()
 
 

@@ -7,8 +7,7 @@ from scipy import stats
 from estimation.services import choose_estimator
 from surveys.models import Survey
 from tests.support.building import ADMIN, add_site, everything_stored, results_of
-from tests.support.reading import faults_of, rows_of, text_of
-from tests.surveys.test_forms import as_shown
+from tests.support.reading import as_shown, faults_of, rows_of, text_of
 
 SURVEYS, TROUT = "/api/v1/surveys/", "Brown trout >0+"
 BOHLIN = {"counts": [66, 54], "newly_marked": [66], "recaptured": [None, 32]}

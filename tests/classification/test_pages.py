@@ -79,8 +79,12 @@ def test_catches_that_did_not_fall_lead_with_at_least(pages):
 def test_markup_in_a_name_stays_text(pages):
     markup = '"><b>x'
     survey = add_survey(add_site(markup, river=markup), notes=markup, survey_ref=markup)
-    own = [row.get_absolute_url() + end for row in (survey, survey.site) for end in ("", "edit/")]
-    for path in ["/sites/", "/surveys/", "/sites/options/", *own]:
+    own = [
+        row.get_absolute_url() + end
+        for row in (survey, survey.site)
+        for end in ("", "edit/", "history/")
+    ]
+    for path in ["/sites/", "/surveys/", *own]:
         page = pages.get(path).text
         assert ("&lt;b&gt;x" in page, "<b>x" in page) == (True, False), path
 

@@ -1,10 +1,15 @@
+import re
+
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.support.browsing import Link, log_in
 from tests.support.installation import new_installation
 from tests.support.programs import find
 
 expect.set_options(timeout=60_000)
+# What the browser logs when a test cuts the link, ends the log-in or queues a faulty sheet.
+EXPECTED = r"net::ERR_|status of (401|409|422)"
 
 
 @pytest.fixture
@@ -33,16 +38,21 @@ def chromium():
 
 
 @pytest.fixture
-def page(chromium, server):
+def link(server):
+    with Link(server.url) as link:
+        yield link
+
+
+@pytest.fixture
+def page(chromium, server, link):
     """Logged in as admin. A script error, a blocked resource or a missing file fails the test."""
-    page, faults = chromium.new_page(base_url=server.url), []
-    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    page.on("pageerror", faults.append)
+    context, faults = chromium.new_context(base_url=link.url), []
+    page = context.new_page()
+    context.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    context.on("weberror", lambda error: faults.append(str(error.error)))
     page.goto("/")
-    page.get_by_label("Username").fill("admin")
-    page.get_by_label("Password").fill(server.password)
-    page.get_by_role("button", name="Log in").click()
+    log_in(page, "admin", server.password)
     expect(page.get_by_role("heading", name="Sites by grade")).to_be_visible()
     yield page
-    page.close()
-    assert faults == []
+    context.close()
+    assert [fault for fault in faults if not re.search(EXPECTED, fault)] == []

@@ -5,18 +5,10 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from tests.support.browsing import fill
 from tests.support.reading import rows_of
 
 SHEET = "region,site,date,area_m2,species,age_class,pass_1,pass_2,pass_3\n"
-
-
-def fill(page, values):
-    for label, value in values.items():
-        field = page.get_by_label(label, exact=True)
-        if field.evaluate("element => element.tagName") == "SELECT":
-            field.select_option(label=value)
-        else:
-            field.fill(value)
 
 
 def upload(page, text):

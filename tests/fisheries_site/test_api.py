@@ -12,7 +12,7 @@ REMOVAL = "/api/v1/calculators/removal/"
     [
         ("GET", "/api/v1/nothing/", "", 404, "not_found"),
         ("GET", "/api/v1/sites/?cursor=cD1hYmM=", "", 404, "not_found"),
-        ("GET", "/api/v1/sites/?" + "q=a&" * 15_000, "", 400, "parse_error"),
+        ("GET", "/api/v1/sites/?" + "q=a&" * 20_000, "", 400, "parse_error"),
         ("GET", REMOVAL, "", 405, "method_not_allowed"),
         ("POST", REMOVAL, "{", 400, "parse_error"),
         ("POST", REMOVAL, '{"catches": [NaN]}', 400, "parse_error"),

@@ -7,6 +7,7 @@ from django.apps import apps
 
 from classification.models import Result
 from fisheries_site.accounts.models import Region, User
+from surveys.fish_lines import parse_line
 from surveys.models import Site, Survey
 from surveys.records import CatchRecord, SurveyRecord
 from surveys.services.sites import save_site
@@ -35,8 +36,18 @@ def add_site(name=None, region="North", river="Lune", **values):
     return save_site(actor=ADMIN, site=site, river_name=river)
 
 
-def record_of(site, catches=None, *, date="2020-08-04", passes=0, targets="", **values):
-    """`catches` reads like {"Trout >0+": [8, 3]}."""
+def record_of(
+    site,
+    catches=None,
+    *,
+    date="2020-08-04",
+    passes=0,
+    targets="",
+    fish=(),
+    age_break_mm=None,
+    **values,
+):
+    """`catches` reads like {"Trout >0+": [8, 3]}. The first's `fish` are lines for each pass."""
     names = SpeciesNames()
     catches = {"Trout >0+": [20, 10, 5]} if catches is None else catches
     values = {"method": "electric fishing", "area_m2": 200, **values}
@@ -46,6 +57,9 @@ def record_of(site, catches=None, *, date="2020-08-04", passes=0, targets="", **
         catches=[CatchRecord(names.group(group), counts) for group, counts in catches.items()],
         targets=names.groups(targets),
     )
+    for number, lines in enumerate(fish, 1):
+        record.catches[0].fish += [parse_line(line, number) for line in lines.split("|") if line]
+        record.catches[0].age_break_mm = age_break_mm
     record.cover_counted_passes()
     return record
 

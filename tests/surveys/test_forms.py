@@ -4,16 +4,9 @@ from surveys.models import Site, Survey
 from surveys.records import load_record
 from surveys.services.surveys import save_survey
 from tests.support.building import ADMIN, add_site, add_survey, everything_stored, region_named
-from tests.support.reading import text_of
+from tests.support.reading import as_shown, text_of, ticks
 
 TYPED = {"date": "4 Aug 2011", "row1_species": "Roach", "row1_pass1": "12"}
-
-
-def as_shown(page):
-    """What a browser would send back from a survey form that was not touched."""
-    form = page.context["form"]
-    values = {field.html_name: field.value() for part in (form, form.grid) for field in part}
-    return {name: value for name, value in values.items() if value is not None}
 
 
 def test_every_field_is_stored_and_comes_back_unchanged(pages):
@@ -80,26 +73,28 @@ def test_bad_input_is_explained(pages, typed, complaint):
 
 
 def test_a_survey_that_caught_nothing(pages):
-    typed = {"date": "4/8/11", "site": add_site().pk, "passes": "2"}
+    typed = {"date": "4/8/11", "site": add_site().pk, "passes": "2", "targeted": "Eel"}
     reply = pages.post("/surveys/new/", typed, follow=True)
     assert "No fish were recorded in 2 passes." in text_of(reply)
 
 
-def test_the_second_editor_is_told_before_replacing_the_first(pages):
+def test_the_second_editor_sees_both_versions_and_chooses(pages):
     survey = add_survey()
     edit = f"/surveys/{survey.pk}/edit/"
-    typed = as_shown(pages.get(edit)) | {"depth_cm": "30"}
+    typed = as_shown(pages.get(edit)) | {"depth_cm": "30", "row1_pass3": "6"}
     survey.depth_cm = 20
     save_survey(actor=ADMIN, record=load_record(survey))
 
-    reply = pages.post(edit, typed)
-    assert "Someone changed this survey" in text_of(reply)
+    for _ in range(2):  # saving again is not a choice
+        reply = pages.post(edit, typed)
+        assert "Mean depth (cm) 20 30 Brown trout >0+ 20, 10, 5 20, 10, 6" in text_of(reply)
+        typed = as_shown(reply)
     assert Survey.objects.get().depth_cm == 20
-    pages.post(edit, as_shown(reply))
+    pages.post(edit, typed | {"replaces": 2})
     assert Survey.objects.get().depth_cm == 30
 
 
-def test_so_is_the_second_editor_of_a_site(pages):
+def test_the_second_editor_of_a_site_is_told(pages):
     site = add_site("Ford")
     edit, opened = (
         f"/sites/{site.pk}/edit/",
@@ -112,9 +107,45 @@ def test_so_is_the_second_editor_of_a_site(pages):
     assert Site.objects.get().gradient_m_km == 15
 
 
-def test_the_site_search_offers_only_the_users_sites(pages):
-    add_site("Ford Bridge"), add_site("Weir"), add_site("Ford End", region="South")
-    assert text_of(pages.get("/sites/options/?site_search=ford")) == "Ford Bridge · Lune · North"
+def test_the_sheets_site_list_has_positions_notes_and_the_last_visit(pages):
+    site = add_site("Ford", grid_reference="SJ 123 456", hazard_notes="Bull")
+    add_site(region="South"), add_survey(site, date="2019-08-04", anodes=1)
+    add_survey(site, anodes=2, width_m=4.5, depth_cm=20)
+    (entry,) = pages.get("/sites/for-sheet.json").json()["sites"]
+    assert (entry["label"], entry["hazards"]) == ("Ford · Lune · SJ 123 456", "Bull")
+    assert entry["metres"] == pytest.approx([312300, 345600], abs=2)
+    assert entry["visit"] == {
+        "date": "4 Aug 2020",
+        "values": {"method": "electric fishing", "width_m": "4.5", "area_m2": "200", "anodes": "2"},
+    }
+
+
+@pytest.mark.parametrize("typed", ["4 5 6,6", "4; 5;6.6", "4, 5, 6.6", "4\t5\t6.6"])
+def test_readings_are_averaged_and_kept_until_replaced(pages, api, typed):
+    address = pages.post("/surveys/new/", {**TYPED, "site": add_site().pk, "width_m": typed}).url
+    assert as_shown(pages.get(f"{address}edit/"))["width_m"] == "4 5 6.6"
+    for change, width, readings in [
+        ({}, 5.2, [4, 5, 6.6]),
+        ({"width_readings_m": [2, 3]}, 2.5, [2, 3]),
+        ({"width_m": 7}, 7, []),
+    ]:
+        survey = api.patch(f"/api/v1{address}", change).json()
+        assert (survey["width_m"], survey["width_readings_m"]) == (width, readings)
+
+
+def test_a_warning_is_ticked_and_lapses_when_its_value_changes(pages):
+    typed = {**TYPED, "site": add_site().pk, "depth_cm": "0.2"}
+    asked = pages.post("/surveys/new/", typed)
+    assert "measured in metres?" in text_of(asked)
+    assert not Survey.objects.exists()
+    edit = pages.post("/surveys/new/", typed | ticks(asked)).url + "edit/"
+    assert Survey.objects.get().warnings.get().acknowledged
+
+    assert pages.post(edit, as_shown(pages.get(edit)) | {"anodes": 2}).status_code == 302
+    assert Survey.objects.get().warnings.get().acknowledged
+    again = pages.post(edit, as_shown(pages.get(edit)) | ticks(asked) | {"depth_cm": "0.3"})
+    assert "The depth is 0.3 cm" in text_of(again)
+    assert Survey.objects.get().depth_cm == 0.2
 
 
 def test_a_site_is_added_edited_and_deleted(pages):

@@ -5,7 +5,7 @@ import datetime
 import pytest
 from django.db import IntegrityError
 
-from surveys.models import Catch, Pass, PassCount, Site, Survey
+from surveys.models import Catch, Fish, Pass, PassCount, Site, Survey
 from tests.support.building import add_site, add_survey
 
 pytestmark = pytest.mark.django_db
@@ -18,6 +18,9 @@ pytestmark = pytest.mark.django_db
         (PassCount, {"recaptured": 6}, "pass_count_marks_possible"),
         (PassCount, {"newly_marked": 3, "recaptured": 3}, "pass_count_marks_possible"),
         (PassCount, {"newly_marked": -1}, "pass_count_marks_possible"),
+        (Fish, {"count": 0}, "fish_count_possible"),
+        (Fish, {"weight_g": 0}, "fish_weight_g_possible"),
+        (Fish, {"length_to_mm": 60}, "fish_band_rises"),
         (Pass, {"effort": 0}, "pass_effort_possible"),
         (Pass, {"duration_s": 0}, "pass_duration_s_possible"),
         (Catch, {"age_class": "1+"}, "catch_age_class_known"),
@@ -33,7 +36,7 @@ pytestmark = pytest.mark.django_db
     ],
 )
 def test_impossible_values(model, change, constraint):
-    add_survey()
+    add_survey(fish=["72"])
     with pytest.raises(IntegrityError, match=constraint):
         model.objects.update(**change)
 

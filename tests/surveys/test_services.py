@@ -70,6 +70,7 @@ def test_an_error_names_its_field_and_writes_nothing(values, code, field):
         ({"length_m": 100, "width_m": 5}, "area_disagrees"),
         ({"strategy": "single catch"}, "strategy_disagrees"),
         ({"catches": {"Roach": [5, 2], "Dace": [3]}}, "uneven_passes"),
+        ({"catches": {"Roach": [2, 5, 9]}}, "rising_catches"),
         ({"catches": {}, "passes": 3}, "nothing_targeted"),
     ],
 )

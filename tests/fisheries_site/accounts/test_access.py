@@ -1,6 +1,7 @@
 """The gate, as each role meets it in pages, the API and exports."""
 
 import re
+from uuid import UUID
 
 import pytest
 from django.urls import URLResolver, get_resolver
@@ -26,6 +27,13 @@ RECORD_RULES = [
     ("post", "/surveys/{survey}/estimator/", EDITORS),
     ("post", "/api/v1/surveys/{survey}/estimator/", EDITORS),
     ("get", "/api/v1/surveys/{survey}/estimator/", set(Role)),
+    ("get", "/surveys/{survey}/history/", set(Role)),
+    ("get", "/sites/{site}/history/", set(Role)),
+    ("post", "/surveys/{survey}/edit/preview/", EDITORS),
+    ("post", "/surveys/{survey}/attachments/", EDITORS),
+    ("post", "/sites/{site}/merge/", EDITORS),
+    ("post", "/surveys/{survey}/return/1/", APPROVERS),
+    ("post", "/api/v1/surveys/{survey}/return/", APPROVERS),
     ("patch", "/api/v1/sites/{site}/", EDITORS),
     ("patch", "/api/v1/surveys/{survey}/", EDITORS),
     ("delete", "/api/v1/surveys/{survey}/", EDITORS),
@@ -35,6 +43,8 @@ RECORD_RULES = [
 OTHER_RULES = [
     *(("post", path, EDITORS) for path in ("/sites/new/", "/surveys/new/", "/imports/")),
     *(("post", path, EDITORS) for path in ("/api/v1/sites/", "/api/v1/surveys/")),
+    *(("get", path, EDITORS) for path in ("/drafts/", "/sites/for-sheet.json")),
+    ("post", "/length-weight/", {"administrator"}),  # an analyst needs all regions
     *(("get", path, {"administrator"}) for path in ("/users/", "/users/new/")),
 ]
 
@@ -46,7 +56,9 @@ def status(client, method, path, survey):
 
 def every_path(patterns, prefix="/"):
     for entry in patterns:
-        path = prefix + re.sub(r"\(\?P<.*?\)|<.*?>", "1", str(entry.pattern)).strip("^$")
+        path = prefix + re.sub(
+            r"\(\?P<.*?\)|<.*?>", "1", str(entry.pattern).replace("<uuid:key>", str(UUID(int=1)))
+        ).strip("^$")
         if isinstance(entry, URLResolver):
             yield from every_path(entry.url_patterns, path)
         else:
@@ -60,12 +72,12 @@ def test_only_log_in_and_health_open_without_a_log_in(client, db):
         path
         for path, reply in replies.items()
         if reply.status_code != 401 and not reply.get("Location", "").startswith("/login/?next=")
-    } == {"/login/", "/health/"}
+    } == {"/login/", "/health/", "/manifest.webmanifest"}
 
 
 @pytest.mark.parametrize("role", Role.values)
 def test_each_role_in_its_own_region(browser_of, role):
-    client = browser_of(add_user(role, "North"))
+    client = browser_of(add_user(role, *["North"] * (role != "administrator")))
     for method, path, roles in RECORD_RULES + OTHER_RULES:
         survey = add_survey()
         before = everything_stored()
@@ -93,7 +105,7 @@ def test_lists_and_exports_hold_only_the_users_regions(browser_of, regions):
     for name in every:
         add_survey(add_site(f"{name} ford", region=name, river=f"{name} beck"))
     client, expected = browser_of(add_user("officer", *regions)), regions or every
-    pages = ["/", "/sites/", "/surveys/", "/surveys/new/", "/sites/options/", "/imports/"]
+    pages = ["/", "/sites/", "/surveys/", "/surveys/new/", "/sites/for-sheet.json", "/imports/"]
     for path in pages + [f"/api/v1/{name}/" for name in ("regions", "rivers", "sites", "results")]:
         assert [name for name in every if name in client.get(path).text] == expected, path
     assert len(client.get("/api/v1/surveys/").json()["results"]) == len(expected)

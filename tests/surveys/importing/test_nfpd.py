@@ -82,7 +82,8 @@ def test_a_new_species_is_added_only_if_the_import_is(run_import):
     new, before = {"SPECIES_ID": 9001, "SPECIES_NAME": "Blenny"}, everything_stored()
     assert run_import(counts(new, {"RUN1": "x"})).errors
     assert everything_stored() == before
-    run_import(counts(new))
+    run_import(counts())
+    run_import(counts({}, new))
     assert Species.objects.get(nfpd_id=9001).name == "Blenny"
 
 

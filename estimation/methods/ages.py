@@ -1,0 +1,32 @@
+"""Telling the young of the year from older fish by their lengths."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+# Our assumptions: where a break can lie, how much lengths are smoothed, and what is clear.
+BREAKS_MM = np.arange(40, 131)
+BANDWIDTH, DEEPEST_SHARE, LEAST_FISH = 0.07, 0.4, 2
+
+
+def suggest_break(lengths_mm: ArrayLike, counts: ArrayLike = 1) -> int | None:
+    """The first clear valley in the smoothed log lengths, or None if there is none.
+
+    A valley is clear when it is under 40% of the lower of the peaks on its two sides, and each
+    side has at least two fish.
+
+    >>> suggest_break([60, 64, 64, 100, 100, 107])  # midway between 64 and 100, in logs
+    80
+    >>> suggest_break([55, 58, 62, 66, 70]) is None
+    True
+    """
+    lengths, which = np.unique(np.asarray(lengths_mm, dtype=float), return_inverse=True)
+    fish = np.bincount(which, np.broadcast_to(counts, which.shape), len(lengths))
+    grid = np.arange(10, 1000)
+    height = np.exp(-0.5 * (np.log(grid[:, None] / lengths) / BANDWIDTH) ** 2) @ fish
+    for at in BREAKS_MM - grid[0]:
+        is_valley = height[at - 1] > height[at] <= height[at + 1]
+        sides = fish[lengths < grid[at]].sum(), fish[lengths >= grid[at]].sum()
+        peak = min(height[:at].max(), height[at:].max())
+        if is_valley and min(sides) >= LEAST_FISH and height[at] < DEEPEST_SHARE * peak:
+            return int(grid[at])
+    return None

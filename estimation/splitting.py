@@ -1,0 +1,91 @@
+"""From a catch as recorded to the wild 0+ and >0+ fish that are estimated and graded."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+
+from estimation.methods.ages import suggest_break
+from surveys.records import CatchRecord, FishRecord, Group
+from surveys.vocabulary import AgeClass
+
+
+@dataclass(frozen=True)
+class Part:
+    catch: CatchRecord
+    note: str = ""
+    cautions: list[str] = field(default_factory=list)
+
+
+def suggested_break(catch: CatchRecord) -> int | None:
+    measured = [fish for fish in catch.fish if fish.length_mm and fish.is_wild_juvenile]
+    if catch.group.age_class != AgeClass.ALL or catch.has_marks or not measured:
+        return None
+    return suggest_break([fish.middle_mm for fish in measured], [fish.count for fish in measured])
+
+
+def parts_of(catch: CatchRecord) -> list[Part]:
+    """A count with no ages has no grade to protect, so it keeps all its fish."""
+    if catch.group.age_class == AgeClass.ALL and catch.age_break_mm is None:
+        return [Part(catch)]
+    others = _by_pass(catch, (fish for fish in catch.fish if not fish.is_wild_juvenile))
+    wild = replace(
+        catch,
+        counts=[count - other for count, other in zip(catch.fished_counts, others, strict=True)],
+        fish=[fish for fish in catch.fish if fish.is_wild_juvenile],
+    )
+    note = f"Smolts, migrant adults and stocked fish ({sum(others):,}) are left out." * any(others)
+    return (
+        [Part(wild, note)] if catch.age_break_mm is None else _split(wild, catch.age_break_mm, note)
+    )
+
+
+def _by_pass(catch: CatchRecord, fish: Iterable[FishRecord]) -> list[int]:
+    counts = [0] * len(catch.counts)
+    for row in fish:
+        counts[row.pass_number - 1] += row.count
+    return counts
+
+
+def _share(whole: int, part: int, of: int) -> int:
+    """To the nearest fish, with a half going to 0+."""
+    return (2 * whole * part + of) // (2 * of)
+
+
+def _sides(fish: FishRecord, break_mm: int) -> Iterator[tuple[bool, FishRecord]]:
+    """Whether each share is 0+. A band across the break is shared by its millimetres."""
+    first, last = fish.length_mm or 0, fish.length_to_mm or fish.length_mm or 0
+    if not first < break_mm <= last:
+        yield first < break_mm, fish
+        return
+    young = _share(fish.count, break_mm - first, last - first + 1)
+    yield True, fish._replace(count=young, length_to_mm=break_mm - 1, weight_g=None)
+    yield False, fish._replace(count=fish.count - young, length_mm=break_mm, weight_g=None)
+
+
+def _split(catch: CatchRecord, break_mm: int, note: str) -> list[Part]:
+    """Unmeasured fish follow the measured ones of their pass, or else of the whole survey."""
+    sides = [side for fish in catch.fish if fish.length_mm for side in _sides(fish, break_mm)]
+    young, older = (
+        [f for is_young, f in sides if is_young == wanted and f.count] for wanted in (True, False)
+    )
+    under, measured = _by_pass(catch, young), _by_pass(catch, young + older)
+    fry = [
+        small + _share(caught - known, *((small, known) if known else (sum(under), sum(measured))))
+        for caught, small, known in zip(catch.fished_counts, under, measured, strict=True)
+    ]
+    rest = [caught - count for caught, count in zip(catch.fished_counts, fry, strict=True)]
+
+    total, cautions = sum(catch.fished_counts), []
+    note = f"Fish under {break_mm} mm are 0+, and the rest >0+. {note}".strip()
+    if unmeasured := total - sum(measured):
+        note += f" The {unmeasured:,} not measured are shared out as the measured ones fell."
+    if unmeasured > total / 2:
+        cautions = [
+            "Most fish were not measured, and the limits leave out the doubt in their ages."
+        ]
+    return [
+        Part(CatchRecord(Group(catch.group.species, age), [*counts], fish=fish), note, cautions)
+        for age, counts, fish in (
+            (AgeClass.FRY.value, fry, young),
+            (AgeClass.OLDER.value, rest, older),
+        )
+    ]
