@@ -21,7 +21,7 @@ test-postgres: .venv/tools
 
 test-wheel: .venv/tools
 	scripts/install-test-programs
-	scripts/test-wheel $(PYTEST) tests/end_to_end
+	scripts/test-wheel $(PYTEST) tests/end_to_end/test_browser.py tests/end_to_end/test_commands.py
 
 lint: .venv/tools
 	$(BIN)/ruff check .

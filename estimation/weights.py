@@ -24,10 +24,11 @@ def current_relations() -> dict[int, LengthWeight]:
 
 
 def weigh(estimate: Estimate, fish: list[FishRecord], relation: LengthWeight | None) -> None:
-    """A fish's own weight is used if it has one, and otherwise the relation's for its length."""
+    """A fish's own weight is used if it has one, and otherwise one predicted from its length."""
     weighed = [(row.weight_g / row.count, row.count, False) for row in fish if row.weight_g]
-    measured = [row for row in fish if row.length_mm and not row.weight_g and relation]
-    guessed = [(relation.weight_g(row.middle_mm), row.count, True) for row in measured if relation]
+    rule = relation or _own_condition(fish)
+    measured = [row for row in fish if row.length_mm and not row.weight_g and rule]
+    guessed = [(rule.weight_g(row.middle_mm), row.count, True) for row in measured if rule]
     if not (weighed or guessed) or not estimate.estimate or estimate.is_lower_bound:
         return
     weights, counts, predicted = zip(*weighed, *guessed, strict=True)
@@ -35,15 +36,28 @@ def weigh(estimate: Estimate, fish: list[FishRecord], relation: LengthWeight | N
         weights, counts, predicted, estimate.estimate
     )
     sources = [f"the weights of {sum(row[1] for row in weighed):,} fish"] if weighed else []
-    if guessed and relation:
+    if guessed:
         estimate.length_weight = relation
-        sources.append(
-            f"the lengths of {sum(row.count for row in measured):,} fish, by {relation.described}"
-        )
+        how = relation.described if relation else "the cube law, scaled to the fish weighed"
+        sources.append(f"the lengths of {sum(row.count for row in measured):,} fish, by {how}")
     mean = number(estimate.mean_weight_g, 1)
     estimate.weight_basis = f"The biomass uses a mean of {mean} g, from {' and '.join(sources)}."
     if relation and any(not relation.covers(row.middle_mm) for row in measured):
         estimate.weight_basis += " Some are outside the lengths that it was fitted to."
+
+
+def _own_condition(fish: list[FishRecord]) -> LengthWeight | None:
+    """The fish that get weighed are often the big ones, so their plain mean would mislead."""
+    both = [
+        (row.weight_g, row.count * row.middle_mm**3)
+        for row in fish
+        if row.weight_g and row.length_mm
+    ]
+    return (
+        LengthWeight(a=sum(g for g, _ in both) / sum(cube for _, cube in both), b=3)
+        if both
+        else None
+    )
 
 
 @transaction.atomic

@@ -69,7 +69,8 @@ def _read(token: str, place: int) -> dict[str, Any] | None:
         if len(token) > 2 or int(token) > 30:
             raise ValueError(f"{quoted(token)} is no scale reading. Put each fish on its own line.")
         return {"scale_age": token}
-    return {WORDS[token]: token} if token in WORDS else None
+    word = token.removesuffix("s")
+    return {WORDS[word]: word} if word in WORDS else None
 
 
 def format_line(fish: FishRecord) -> str:

@@ -10,9 +10,9 @@ from scipy.special import stdtrit
 from estimation.methods.regression import fit_line
 from estimation.methods.results import TAIL, Z
 
-OUTLIER_SDS = 4
-# Our assumptions, as coefficients of variation: of fish weighed only together, and of a
-# relation's error at a site whose fish are in better or worse condition.
+OUTLIER_SDS, FEW_FISH = 4, 5
+# Our assumptions, as coefficients of variation: of fish too few or weighed only together, and of
+# a relation's error at a site whose fish are in better or worse condition.
 UNSEEN_SPREAD, RELATION_ERROR = 0.8, 0.1
 
 
@@ -56,13 +56,11 @@ def mean_weight(
     guessed, fish = np.asarray(predicted, dtype=bool), counts.sum()
     mean = float(counts @ each / fish)
     unseen = np.where(guessed, 0, counts - 1) @ (UNSEEN_SPREAD * each) ** 2
-    if fish > 1:
-        variance, t = (
-            (counts @ (each - mean) ** 2 + unseen) / (fish - 1),
-            stdtrit(fish - 1, 1 - TAIL),
-        )
+    variance = (counts @ (each - mean) ** 2 + unseen) / max(fish - 1, 1)
+    if fish >= FEW_FISH:
+        t = stdtrit(fish - 1, 1 - TAIL)
     else:
-        variance, t = (UNSEEN_SPREAD * mean) ** 2, Z
+        variance, t = max(variance, (UNSEEN_SPREAD * mean) ** 2), Z
     sampling = t * np.sqrt(variance / fish * max(1 - fish / population, 0)) / mean
     guessed_share = (counts * each)[guessed].sum() / (fish * mean)
     return mean, hypot(sampling, Z * RELATION_ERROR * guessed_share)

@@ -1,6 +1,6 @@
 // The sheets that this device holds for the user who is logged in, and sending them on.
-// A sheet is {key, title, action, values, typedAt, state, synced}. Its state is "draft",
-// "queued" (saved with no signal) or "refused" (sent from the queue, and in need of correcting).
+// A sheet is {key, title, action, values, typedAt, state, synced, known}. Its state is "draft",
+// "queued" (saved with no signal) or "refused" (out of the queue, until it is checked and saved again).
 "use strict";
 
 function element(tag, properties, ...children) {
@@ -51,17 +51,41 @@ const Device = (() => {
     }
   }
 
-  // Copies a draft to the server. Gives "ok", "offline", "log-in", or why it was refused.
+  const newKey = () => "xxxxxxxx-xxxx-4xxx-8xxx-xxxxxxxxxxxx".replace(/x/g, () => (crypto.getRandomValues(new Uint8Array(1))[0] % 16).toString(16));
+
+  // `known` holds the times of the versions that the server may have from this device, whichever
+  // tab sent them. Any other version is news. The list is changed in place, and also stored.
+  function remember(sheet, change = (times) => times) {
+    const held = read(sheet.key);
+    const known = (sheet.known ??= []);
+    known.splice(0, known.length, ...new Set(change([...known, ...(held?.known ?? [])]).sort((a, b) => a - b)));
+    known.splice(10, known.length - 60);
+    if (held) write({ ...held, known });
+    return known;
+  }
+
+  // Copies a draft to the server. Its code is "ok", "offline", "log-in", or why it was refused.
   async function sync(sheet) {
-    const content = JSON.stringify({ ...sheet, state: "draft", synced: true });
-    const body = { owner: user, title: sheet.title, typed_at_ms: sheet.typedAt, content };
+    const known = remember(sheet, (times) => [...times, sheet.typedAt]);
+    const content = JSON.stringify({ ...sheet, state: "draft", synced: true, known: [sheet.typedAt] });
+    const body = { owner: user, title: sheet.title, typed_at_ms: sheet.typedAt, known: JSON.stringify(known), content };
     const response = await request(`/drafts/${sheet.key}/`, { method: "POST", body, waitMs: 8000 });
-    if (!response) return "offline";
-    if ([401, 403].includes(response.status)) return "log-in";
-    if (!response.ok) return response.status === 409 ? (await response.json()).code : "failed";
-    const now = read(sheet.key);
-    if (now?.typedAt === sheet.typedAt) write({ ...now, synced: true });
-    return "ok";
+    if (response?.ok) {
+      remember(sheet, (times) => times.filter((time) => time >= sheet.typedAt));
+      const now = read(sheet.key);
+      if (now?.typedAt === sheet.typedAt) write({ ...now, synced: true });
+    }
+    if (!response) return { code: "offline" };
+    if ([401, 403].includes(response.status)) return { code: "log-in" };
+    return response.status === 409 ? response.json() : { code: response.ok ? "ok" : "failed" };
+  }
+
+  async function syncClosed(sheet) {
+    const { code } = await sync(sheet);
+    if (code === "submitted") write({ ...sheet, state: "refused", synced: true });
+    if (code !== "diverged") return;
+    const key = newKey();
+    if (write({ ...sheet, key, values: { ...sheet.values, key }, known: [] })) remove(sheet.key);
   }
 
   async function discard(key) {
@@ -94,7 +118,7 @@ const Device = (() => {
       const before = JSON.stringify([unsent(), loggedOut]);
       for (const sheet of unsent().reverse()) {
         if (sheet.state === "queued") await sendQueued(sheet);
-        else if (!sheet.synced && sheet.key !== open && (await sync(sheet)) === "submitted") remove(sheet.key);
+        else if (!sheet.synced && sheet.key !== open && Date.now() - sheet.typedAt > RETRY_MS) await syncClosed(sheet);
       }
       if (JSON.stringify([unsent(), loggedOut]) !== before) show();
     } finally {
@@ -120,7 +144,7 @@ const Device = (() => {
     const logIn = element("a", { href: logInAddress() }, "Log in again to send");
     document.getElementById("unsent").replaceChildren(
       notice("warning", "Waiting to be sent", inState("queued").map((sheet) => item(sheet, loggedOut ? logIn.cloneNode(true) : "Saved on this device"))),
-      notice("error", "Not saved yet", inState("refused").map((sheet) => item(sheet, "Open it and save, to see what needs correcting"))),
+      notice("error", "Not saved yet", inState("refused").map((sheet) => item(sheet, "Open it, check it and save it"))),
       notice("success", "Sent", sent.map(({ title, url }) => element("li", {}, element("a", { href: url }, title)))),
     );
     const elsewhere = listed.filter((draft) => !read(draft.key) && draft.key !== open);
@@ -196,5 +220,5 @@ const Device = (() => {
   addEventListener("online", sendAll);
   addEventListener("storage", show);
 
-  return { user, read, write, remove, discard, request, sync, show, keepOffline, csrfToken, logInAddress };
+  return { newKey, read, write, remember, remove, discard, request, sync, show, keepOffline, csrfToken, logInAddress };
 })();

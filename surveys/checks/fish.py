@@ -46,6 +46,7 @@ def check_fish(catch: CatchRecord, path: str) -> Iterator[Finding]:
         yield from _check_totals(catch, path)
         yield from _check_break(catch, f"{path}.age_break_mm")
         yield from _doubts(catch, f"{path}.fish")
+        yield from _unused_clues(catch, f"{path}.fish")
 
 
 def _check_one(fish: FishRecord, path: str) -> Iterator[Finding]:
@@ -131,6 +132,27 @@ def _doubts(catch: CatchRecord, field: str) -> Iterator[Finding]:
     if odd:
         message = f"Unlikely weights for {catch.group}: {_listed(odd)}."
         yield warning("implausible_weight", field, message)
+
+
+def _unused_clues(catch: CatchRecord, field: str) -> Iterator[Finding]:
+    wild = [fish for fish in catch.fish if fish.is_wild_juvenile]
+    if notes := [f"“{fish.notes}”" for fish in wild if re.search("(?i)smolt|stocked", fish.notes)]:
+        message = (
+            f"These {catch.group} count as wild residents, though their notes say "
+            f"{_listed(notes)}. To leave one out of the grade, put “smolt” or “stocked” first."
+        )
+        yield warning("stage_in_notes", field, message)
+    bulk = [
+        f"{fish.count:,} weighing {number(fish.weight_g)} g"
+        for fish in wild
+        if fish.weight_g and not fish.length_mm
+    ]
+    if bulk and catch.age_break_mm:
+        message = (
+            f"A weight cannot place {catch.group} either side of the break ({_listed(bulk)}), so "
+            "they are shared out like the measured fish. Give their lengths, such as 55-65 x44."
+        )
+        yield warning("bulk_unsplit", field, message)
 
 
 def _listed(items: list[str]) -> str:

@@ -1,3 +1,4 @@
+from copy import copy
 from typing import Any
 
 from django import forms
@@ -8,7 +9,8 @@ from fisheries_site.pages import show_finding, show_refusal
 from surveys.checks import check_site
 from surveys.forms.fields import field_for
 from surveys.models import River, Site
-from surveys.services.sites import has_derived_coordinates, save_site
+from surveys.services.sites import has_derived_coordinates, place_on_grid, save_site
+from surveys.words import name_key
 
 CONFLICT = (
     "Someone changed this site while you were editing, so your version has not been saved. Read "
@@ -61,7 +63,21 @@ class SiteForm(forms.Form):
             if name in self.cleaned_data:
                 setattr(self.site, name, self.cleaned_data[name])
 
-    def save(self) -> Site | None:
+    def _twin(self) -> Site | None:
+        """A site that agrees with all that was typed, as when two queued surveys both add it."""
+        if check_site(self.site):
+            return None
+        typed = copy(self.site)
+        place_on_grid(typed)
+        given = [name for name in Site.OBSERVED[1:] if getattr(typed, name) not in (None, "")]
+        wanted = (name_key(typed.name), name_key(self.cleaned_data["river"]))
+        for site in typed.region.sites.filter(source_id=None).select_related("river"):
+            same_name = (name_key(site.name), name_key(site.river_name)) == wanted
+            if same_name and all(getattr(site, name) == getattr(typed, name) for name in given):
+                return site
+        return None
+
+    def save(self, *, join_twin: bool = False) -> Site | None:
         """Store the site, or else show every reason why not."""
         self.read()
         if self.errors:
@@ -69,6 +85,8 @@ class SiteForm(forms.Form):
                 self.show(finding)
             return None
         self.site.region = self.cleaned_data["region"]
+        if join_twin and (twin := self._twin()):
+            return twin
         try:
             return save_site(
                 actor=self.actor,

@@ -13,11 +13,12 @@ from surveys.forms.catch_grid import CatchGrid
 from surveys.forms.fields import ReadingsField, TypedField, field_for
 from surveys.forms.sites import SiteForm
 from surveys.history import Difference, differences
-from surveys.models import Site, Species, SpeciesName, Survey
+from surveys.models import Revision, Site, Species, SpeciesName, Survey
 from surveys.records import SurveyRecord
 from surveys.services.surveys import save_survey
 from surveys.site_list import site_choices
 from surveys.species_names import SpeciesNames
+from surveys.vocabulary import State
 
 HELP = {
     "area_m2": "Blank means length × width",
@@ -41,6 +42,10 @@ class SurveyForm(forms.Form):
         self.actor, self.record = actor, record
         survey, names = record.survey, SpeciesNames()
         self.stored = record.content() if survey.pk else None
+        is_returned = survey.state == State.RETURNED
+        self.returned = (
+            Revision.about(survey).filter(change=State.RETURNED).last() if is_returned else None
+        )
         self.conflict: list[Difference] = []
         earlier = list(survey.warnings.all()) if survey.pk else []
         self.warnings = [warning.finding for warning in earlier]
@@ -106,10 +111,14 @@ class SurveyForm(forms.Form):
             show_finding(self, finding)
 
     @transaction.atomic
-    def save(self, *, ask_about_warnings: bool = True) -> Survey | None:
+    def save(self, *, attended: bool = True) -> Survey | None:
         """Store the survey and any new site together, or else show every reason why not."""
         record, values = self.read(), self.cleaned_data
-        site = self.site_form.save() if values.get("new_site") else values.get("site")
+        site = (
+            self.site_form.save(join_twin=not attended)
+            if values.get("new_site")
+            else values.get("site")
+        )
         if site is None and not values.get("new_site"):
             self.show(Finding("required", "site", "Choose a site, or add a new one."))
         findings = check_survey(record)
@@ -120,21 +129,23 @@ class SurveyForm(forms.Form):
         if site and not (self.errors or self.grid.errors):
             record.survey.site = site
             self.warnings += check_history([record])[0]
-            if survey := self._store(ask_about_warnings):
+            if survey := self._store(attended):
                 return survey
         transaction.set_rollback(True)
         return None
 
-    def _store(self, ask_about_warnings: bool) -> Survey | None:
+    def _store(self, attended: bool) -> Survey | None:
         seen = self.cleaned_data["replaces"] or self.cleaned_data["version"]
         if self.stored and seen not in (None, self.record.survey.version):
             self.conflict = differences(self.stored, self.record.content())
+            if self.returned:
+                self.conflict.insert(0, Difference(str(self.returned), self.returned.comment, ""))
             seen = self.record.survey.version
         if self.conflict:
             self.add_error(
                 None, "Someone changed this survey while you were editing. Choose a version."
             )
-        if ask_about_warnings and not all(ticked for *_, ticked in self.ticks()):
+        if attended and not all(ticked for *_, ticked in self.ticks()):
             self.add_error(None, "Correct each value that is queried below, or tick it as right.")
         if self.errors:
             return None

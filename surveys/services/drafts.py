@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from uuid import UUID
 
 from django.db import IntegrityError, transaction
@@ -16,19 +16,27 @@ from surveys.models import Draft, Submission, Survey
 MAX_DRAFTS = 500
 
 
+def saved_as(actor: User, key: UUID) -> Survey | None:
+    submission = Submission.objects.filter(owner=actor, key=key, survey__isnull=False).first()
+    return submission.survey if submission else None
+
+
 @transaction.atomic
-def save_draft(*, actor: User, key: UUID, title: str, content: str, typed_at_ms: int) -> None:
-    """A save that arrives after a later one is dropped."""
+def save_draft(
+    *, actor: User, key: UUID, title: str, content: str, typed_at_ms: int, known: Collection[int]
+) -> None:
+    """`known` holds the times of the versions that the sender has seen. No other is replaced."""
     require(actor, Action.EDIT)
     User.objects.select_for_update(no_key=True).get(pk=actor.pk)
-    if Submission.objects.filter(owner=actor, key=key).exists():
+    if saved_as(actor, key):
         raise Refused(Finding("submitted", "key", "This sheet has been saved as a survey."))
     draft = actor.drafts.filter(key=key).first() or Draft(owner=actor, key=key, typed_at_ms=0)
     if draft.pk is None and actor.drafts.count() >= MAX_DRAFTS:
         raise Refused(Finding("too_many", "key", f"You can keep at most {MAX_DRAFTS} drafts."))
-    if typed_at_ms >= draft.typed_at_ms:
-        draft.title, draft.content, draft.typed_at_ms = title, content, typed_at_ms
-        draft.save()
+    if draft.pk and draft.typed_at_ms not in (*known, typed_at_ms):
+        raise Refused(Finding("diverged", "key", "This draft has been changed somewhere else."))
+    draft.title, draft.content, draft.typed_at_ms = title, content, typed_at_ms
+    draft.save()
 
 
 def discard_draft(*, actor: User, key: UUID) -> None:

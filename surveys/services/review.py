@@ -22,5 +22,8 @@ def return_survey(
     if not comment:
         raise Refused(Finding("required", "comment", "Say what needs correcting."))
     refuse_errors(check_text("comment", comment, Revision.MAX_COMMENT))
+    # An editor who has the survey open must see the comment before saving over it.
+    survey.version += 1
+    survey.save(update_fields=["version"])
     set_state(actor, survey, State.RETURNED, comment)
     return survey

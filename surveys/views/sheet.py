@@ -22,6 +22,7 @@ from surveys.forms.surveys import TICK, SurveyForm
 from surveys.models import Survey
 from surveys.records import SurveyRecord, load_record
 from surveys.services import drafts
+from surveys.services.repairs import deletions
 from surveys.site_list import site_list
 from surveys.views.editing import visible_site, visible_survey
 
@@ -44,12 +45,19 @@ def sheet_for(request: HttpRequest, pk: int | None, site_pk: int = 0) -> SurveyF
 
 
 def edit_survey(request: HttpRequest, pk: int | None = None, site_pk: int = 0) -> HttpResponse:
-    form, survey, key = sheet_for(request, pk, site_pk), None, None
     # Nobody is there to answer for a queued sheet, so its warnings are stored, as an import's are.
     queued = "X-Queued" in request.headers
+    if pk and not queued and deletions(actor_of(request)).filter(subject_id=pk).exists():
+        messages.error(request, "That survey has been deleted. Restore it, then open your draft.")
+        return redirect("surveys-deleted")
+    form, survey, key = sheet_for(request, pk, site_pk), None, None
     if form.is_bound:
         form.is_valid()
-        save, key = partial(form.save, ask_about_warnings=not queued), form.cleaned_data.get("key")
+        save, key = partial(form.save, attended=not queued), form.cleaned_data.get("key")
+        if key and not pk and drafts.saved_as(form.actor, key):
+            form.add_error(
+                None, "This sheet has been saved already. Choose what to do, at its foot."
+            )
         incidental = (TICK, "csrf", "replaces")
         typed = {
             name: str(v) for name, v in request.POST.items() if not name.startswith(incidental)
@@ -76,6 +84,11 @@ class DraftForm(forms.Form):
     title = forms.CharField(max_length=300)
     content = forms.JSONField()
     typed_at_ms = forms.IntegerField(min_value=0, max_value=10**15)
+    known = forms.JSONField(required=False)
+
+    def clean_known(self) -> list[Any]:
+        known = self.cleaned_data["known"]
+        return known if isinstance(known, list) else []
 
 
 @never_cache
@@ -99,9 +112,9 @@ def draft(request: HttpRequest, key: UUID) -> HttpResponse:
             values: Any = form.cleaned_data | {"content": json.dumps(form.cleaned_data["content"])}
             drafts.save_draft(actor=actor, key=key, **values)
         except Refused as refusal:
-            return JsonResponse(
-                {"code": refusal.findings[0].code, "message": str(refusal)}, status=409
-            )
+            survey = drafts.saved_as(actor, key)
+            reply = {"code": refusal.findings[0].code, "url": survey and survey.get_absolute_url()}
+            return JsonResponse(reply, status=409)
     return HttpResponse(status=204)
 
 

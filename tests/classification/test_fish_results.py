@@ -76,7 +76,7 @@ def test_a_site_split_by_length_has_its_zeros_counted():
 
 
 def test_biomass_from_weights(pages):
-    fish = ["100 10|200 90|x2 100g", "150"]  # four weighed, at a mean of 50 g
+    fish = ["100 10|200 90", "x2 100g"]  # four weighed, at a mean of 50 g
     result = result_for([38, 26, 12], "Roach", fish=fish, area_m2=200)
     assert result.biomass_g_per_100m2 == pytest.approx(91 * 50 / 2)
     assert result.biomass_lower < 81 * 50 / 2 < 154 * 50 / 2 < result.biomass_upper
@@ -84,6 +84,12 @@ def test_biomass_from_weights(pages):
     (row,) = rows_of(pages.get("/results.csv"))
     assert float(row["biomass_g_per_100m2"]) == pytest.approx(2275)
     assert "2,275 g per 100 m²" in text_of(pages.get(result.estimate.survey.get_absolute_url()))
+
+
+def test_a_few_big_weighed_fish_do_not_stand_for_many_small_ones():
+    result = result_for([42, 16, 7], "Roach", fish=["300 540|200 160|50 x40"])  # 2.5 g at 50 mm
+    assert result.estimate.mean_weight_g == pytest.approx((700 + 40 * 2.5) / 42)
+    assert "the cube law" in result.message
 
 
 def test_no_biomass_without_weights_or_an_estimate():

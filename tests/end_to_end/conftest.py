@@ -37,6 +37,16 @@ def chromium():
         browser.close()
 
 
+@pytest.fixture(scope="module")
+def admins_cookies(chromium, server):
+    page = chromium.new_page(base_url=server.url)
+    page.goto("/")
+    log_in(page, "admin", server.password)
+    expect(page.get_by_role("heading", name="Sites by grade")).to_be_visible()
+    yield page.context.cookies()
+    page.close()
+
+
 @pytest.fixture
 def link(server):
     with Link(server.url) as link:
@@ -44,15 +54,13 @@ def link(server):
 
 
 @pytest.fixture
-def page(chromium, server, link):
+def page(chromium, admins_cookies, link):
     """Logged in as admin. A script error, a blocked resource or a missing file fails the test."""
     context, faults = chromium.new_context(base_url=link.url), []
     page = context.new_page()
     context.on("console", lambda message: message.type == "error" and faults.append(message.text))
     context.on("weberror", lambda error: faults.append(str(error.error)))
-    page.goto("/")
-    log_in(page, "admin", server.password)
-    expect(page.get_by_role("heading", name="Sites by grade")).to_be_visible()
+    context.add_cookies(admins_cookies)
     yield page
     context.close()
     assert [fault for fault in faults if not re.search(EXPECTED, fault)] == []

@@ -5,14 +5,14 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browsing import fill
+from tests.support.browsing import fill, log_in
 from tests.support.reading import rows_of
 
 SHEET = "region,site,date,area_m2,species,age_class,pass_1,pass_2,pass_3\n"
 
 
 def upload(page, text):
-    page.get_by_role("link", name="Import", exact=True).click()
+    page.goto("/imports/")
     file = {"name": "season.csv", "mimeType": "text/csv", "buffer": text.encode()}
     page.get_by_label("Files", exact=True).set_input_files(file)
     page.get_by_role("button", name="Import").click()
@@ -29,7 +29,10 @@ def test_every_page_fits_the_screen(page, width_px):
         assert page.evaluate("document.documentElement.scrollWidth") <= width_px, path
 
 
-def test_the_worked_example_from_log_in_to_grade(page):
+def test_the_worked_example_from_log_in_to_grade(page, server):
+    page.context.clear_cookies()
+    page.goto("/")
+    log_in(page, "admin", server.password)
     page.get_by_role("link", name="Users").click()
     fill(page, {"Name of the new region": "Wales"})
     page.get_by_role("button", name="Add the region").click()
@@ -130,6 +133,11 @@ def test_an_upload_with_errors_lists_them(page):
     expect(page.locator("tbody tr")).to_contain_text(["Did you mean Brown trout?", "not -2"])
 
 
+def test_the_form_gets_ready_for_no_signal(page):
+    page.goto("/surveys/new/")
+    expect(page.locator("#draft-status")).to_have_text("Ready for use with no signal")
+
+
 def test_the_api_page_lists_the_routes(page):
-    page.get_by_role("link", name="API", exact=True).click()
+    page.goto("/api/v1/docs/")
     expect(page.locator("[data-path='/api/v1/calculators/removal/']")).to_be_visible()

@@ -63,8 +63,8 @@ def test_sixty_lengths_by_keyboard_alone(page):
 def test_a_pasted_block_fills_the_grid_and_the_arrows_move_in_it(page):
     page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     open_sheet(page, "/sites/2/surveys/new/")
-    block = "Species\tAge\tRun 1\tRun 2\tRun 3\tRun 4\r\n" + "".join(
-        f"{name}\t{age}\t124\t61\t35\t{last}\r\n"
+    block = "Species\tAge\tRun 1\tRun 2\tRun 3\tRun 4\tTotal\r\n" + "".join(
+        f"{name}\t{age}\t124\t61\t35\t{last}\t999\r\n"
         for name, age, last in [
             ("Trout", "Fry", 14),
             ("Trout", ">0+", 3),
@@ -86,7 +86,35 @@ def test_a_pasted_block_fills_the_grid_and_the_arrows_move_in_it(page):
         expect(page.get_by_label(label, exact=True)).to_have_value(value)
     expect(page.get_by_label("Row 3, pass 4", exact=True)).to_have_value("0")
     expect(page.get_by_label("Row 4, species")).to_have_value("Bullhead")
+    expect(page.locator("#paste-note")).to_have_text("These columns were left out: Total.")
     expect(page.locator("#warnings")).to_contain_text("Pass 4 is blank for Bullhead")
+
+
+def test_a_catch_typed_into_the_age_class_is_not_swallowed(page):
+    open_sheet(page)
+    page.get_by_label("Row 1, species").focus()
+    page.keyboard.type("ro\n21\n9\n3\ntr\n0+\n0\n0\n1\ntr\n>0+\n7\n2\n0\nsal\nparr\n4")
+    typed = page.evaluate("[1, 2, 3, 4].map(row => Grid.cellsOf(row).map(box => box.value).join())")
+    assert typed == ["Roach,all,21,9,3", "Trout,0+,0,0,1", "Trout,>0+,7,2,0", "Salmon,>0+,4,,"]
+
+
+def test_two_tabs_share_a_draft_and_save_it_once(page):
+    open_sheet(page)
+    begin(page, "7/8/10", ("31", "9"))
+    other = page.context.new_page()
+    open_sheet(other, page.url)
+    fill(other, {"Row 1, fish in pass 1": "72"})
+    expect(page.get_by_label("Row 1, fish in pass 1")).to_have_value("72")
+    other.get_by_role("button", name=SAVE).click()
+    expect(other.get_by_text("The survey has been saved.")).to_be_visible()
+
+    fill(page, {"Date": "8/8/10", "Row 1, pass 2": "10"})
+    page.get_by_role("button", name=SAVE).click()
+    expect(page.get_by_role("alert")).to_contain_text("saved already")
+    assert stored(page, "2010-08-08") == []
+    page.get_by_role("button", name="make this a second survey").click()
+    page.get_by_role("button", name=SAVE).click()
+    expect(page.get_by_role("heading", level=1)).to_contain_text("8 Aug 2010")
 
 
 def test_the_nearest_site_and_its_last_visit_are_offered_not_assumed(page):

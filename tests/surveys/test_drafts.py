@@ -8,15 +8,16 @@ from tests.support.reading import rows_of
 TYPED = {"date": "4 Aug 2011", "row1_species": "Roach", "row1_pass1": "12"}
 
 
-def save_draft(pages, key, typed_at_ms=1, **values):
+def save_draft(pages, key, typed_at_ms=1, known=(), **values):
     body = {"title": "Ford", "content": json.dumps({"values": values}), "typed_at_ms": typed_at_ms}
-    return pages.post(f"/drafts/{key}/", body).status_code
+    return pages.post(f"/drafts/{key}/", body | {"known": json.dumps(known)}).status_code
 
 
-def test_a_draft_holds_anything_and_a_late_save_does_not_undo_a_newer_one(pages):
+def test_a_draft_holds_anything_and_only_a_version_that_was_seen_is_replaced(pages):
     key = uuid4()
-    save_draft(pages, key, 2, date="so\0on")
-    save_draft(pages, key, 1, date="earlier")
+    save_draft(pages, key, 1, date="first")
+    save_draft(pages, key, 2, known=[1], date="so\0on")
+    assert save_draft(pages, key, 3, known=[1], date="from another device") == 409
     assert pages.get(f"/drafts/{key}/").json() == {"values": {"date": "so\0on"}}
     assert rows_of(pages.get("/results.csv")) == []
     pages.delete(f"/drafts/{key}/")
@@ -50,7 +51,21 @@ def test_a_sheet_sent_again_makes_one_survey_and_one_site(pages):
     )
     assert first == second == f"{queued.json()['url']}?sent={key}"
     assert (Survey.objects.count(), Site.objects.count()) == (1, 1)
+    assert (
+        "saved already"
+        in pages.post(
+            "/surveys/new/", {**TYPED, "key": key, "site": Site.objects.get().pk, "date": "5/8/11"}
+        ).text
+    )
     assert (save_draft(pages, key, 9), Draft.objects.count()) == (409, 0)
+
+
+def test_two_queued_sheets_can_add_the_same_new_site(pages):
+    site = {"new_site": "on", "site-name": "Ford", "site-region": region_named("North").pk}
+    for day, grid, status in [(1, "SJ123456", 200), (2, "sj 123 456", 200), (3, "SK123456", 422)]:
+        typed = {**TYPED, **site, "date": f"{day}/8/11", "site-grid_reference": grid}
+        assert pages.post("/surveys/new/", typed, headers={"X-Queued": "1"}).status_code == status
+    assert Site.objects.get().surveys.count() == 2
 
 
 def test_a_queued_sheet_keeps_its_warnings_but_not_its_errors(pages):

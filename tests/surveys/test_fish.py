@@ -82,6 +82,8 @@ def test_errors(db, group, values, code):
     [
         ("Trout >0+", "131 24.5|520 1500 adult|200-250 x2 260g", []),
         ("Eel", "600 350", []),
+        ("Trout >0+", "148 smolts|150 stocked fin clip", []),
+        ("Trout >0+", "150 fin clip, stocked", ["stage_in_notes"]),
         ("Trout >0+", "13", ["implausible_length"]),
         ("Trout 0+", "268", ["implausible_length"]),
         ("Minnow", "268", ["implausible_length"]),
@@ -94,6 +96,11 @@ def test_errors(db, group, values, code):
 def test_warnings(db, group, lines, codes):
     survey = add_survey(catches={group: [9, 2]}, fish=[lines])
     assert [warning.code for warning in survey.warnings.all()] == codes
+
+
+def test_a_bulk_weight_that_a_break_cannot_place_is_queried(db):
+    survey = add_survey(catches={"Trout": [50, 16]}, fish=["60|120|x44 110g"], age_break_mm=90)
+    assert survey.warnings.get().code == "bulk_unsplit"
 
 
 def test_the_form_names_the_line_at_fault(pages):

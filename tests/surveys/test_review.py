@@ -43,6 +43,8 @@ def test_a_returned_survey_is_left_out_until_it_is_saved_again(pages, browser_of
     assert "Check the <area>" in text_of(pages.get(survey.get_absolute_url()))
 
     edit = f"/surveys/{survey.pk}/edit/"
+    left_open = pages.post(edit, as_shown(pages.get(edit)) | {"version": 1})
+    assert ("Check the <area>" in text_of(left_open), graded()) == (True, 1)
     pages.post(edit, as_shown(pages.get(edit)))
     assert (Survey.objects.get(pk=survey.pk).state, graded()) == ("submitted", 2)
 
@@ -72,6 +74,7 @@ def test_a_deleted_survey_comes_back_whole(pages, browser_of):
 
     pages.post(f"/surveys/{survey.pk}/delete/")
     assert pages.get(photo).status_code == 404
+    assert pages.post(f"/surveys/{survey.pk}/edit/").url == "/surveys/deleted/"
     outsider, restore = browser_of(add_user("officer", "South")), f"/surveys/{survey.pk}/restore/"
     assert str(survey) not in text_of(outsider.get("/surveys/deleted/"))
     assert outsider.post(restore).status_code == 404

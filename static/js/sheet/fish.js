@@ -10,7 +10,7 @@ const Fish = (() => {
       const line = whole.split("#")[0];
       const [, first, last] = line.match(/^ *(\d+)(?:[-–](\d+))?/) ?? [];
       const count = Number(line.match(/(?:^|\s)[x×*] ?(\d+)/i)?.[1] ?? 1);
-      return { count, mm: (Number(first) + Number(last ?? first)) / 2, isWild: !/\b(smolt|adult|stocked)\b/i.test(line) };
+      return { count, mm: (Number(first) + Number(last ?? first)) / 2, isWild: !/\b(smolts?|adults?|stocked)\b/i.test(line) };
     });
   }
 

@@ -9,7 +9,7 @@ const Grid = (() => {
   const grid = document.getElementById("catch-grid");
   const panels = document.getElementById("fish-panels");
   const [maxRows, maxPasses] = [Number(grid.dataset.maxRows), Number(grid.dataset.maxPasses)];
-  const AGES = { "": "all", all: "all", allages: "all", "0+": "0+", fry: "0+", ">0+": ">0+", parr: ">0+", "1++": ">0+" };
+  const AGES = { "": "all", all: "all", allages: "all", "0+": "0+", 0: "0+", fry: "0+", ">0+": ">0+", parr: ">0+", "1++": ">0+" };
 
   const rowCount = () => panels.children.length;
   const passCount = () => grid.querySelector(".passes").children.length;
@@ -55,22 +55,31 @@ const Grid = (() => {
     return match && { row: Number(match[1]), column: match[2] ? 0 : match[3] ? 1 : Number(match[4]) + 1 };
   }
 
-  // Lines of cells for the grid's columns from `column` on, which may leave out the age class.
-  function blockOf(text, column) {
-    const isNumber = (cell) => /^[\d.,]+$/.test(cell);
-    let lines = text.replace(/[\r\n]+$/, "").split(/\r\n|\r|\n/).map((line) => line.split("\t").map((cell) => cell.trim()));
-    if (lines.length > 1 && lines[0].some((cell) => /^(species|age|pass|run|catch)\b/i.test(cell))) lines = lines.slice(1);
-    const ageAt = 1 - column;
-    const lacksAges = ageAt >= 0 && lines.some((cells) => isNumber(cells[ageAt] ?? ""));
-    return lines.map((cells) => (lacksAges ? cells.toSpliced(ageAt, 0, null) : cells));
+  function columnFor(heading) {
+    const pass = heading.match(/^(?:pass|run|catch|[prc])[ _]?([1-9]\d?)$/i);
+    return pass ? Number(pass[1]) + 1 : [/^(species|fish)/i, /^age/i].findIndex((word) => word.test(heading));
+  }
+
+  // A pasted block's lines, and the grid's column for each of its own: −1 leaves one out.
+  function blockOf(text, start) {
+    const lines = text.replace(/[\r\n]+$/, "").split(/\r\n|\r|\n/).map((line) => line.split("\t").map((cell) => cell.trim()));
+    if (lines.length > 1 && lines[0].some((heading) => columnFor(heading) >= 0)) {
+      const headings = lines.shift();
+      const columns = headings.map((heading, index) => (heading || index ? columnFor(heading) : 0));
+      return { lines, columns, leftOut: headings.filter((heading, index) => heading && columns[index] < 0) };
+    }
+    const lacksAges = start < 2 && lines.some((cells) => /^[\d.,]+$/.test(cells[1 - start] ?? ""));
+    const width = Math.max(...lines.map((cells) => cells.length));
+    const columns = Array.from({ length: width }, (_, index) => start + index + (lacksAges && start + index > 0));
+    return { lines, columns, leftOut: [] };
   }
 
   function paste(event) {
     const [place, text] = [placeOf(event.target), event.clipboardData.getData("text")];
     if (!place || !/[\t\r\n]/.test(text)) return;
     event.preventDefault();
-    const lines = blockOf(text, place.column);
-    const [lastRow, lastPass] = [place.row + lines.length - 1, place.column + Math.max(...lines.map((cells) => cells.length)) - 2];
+    const { lines, columns, leftOut } = blockOf(text, place.column);
+    const [lastRow, lastPass] = [place.row + lines.length - 1, Math.max(...columns) - 1];
     if (lastRow > maxRows || lastPass > maxPasses) {
       alert(`Nothing was pasted. A survey can have ${maxRows} rows and ${maxPasses} passes.`);
       return;
@@ -79,14 +88,15 @@ const Grid = (() => {
     lines.forEach((cells, index) => {
       const inputs = cellsOf(place.row + index);
       cells.forEach((cell, offset) => {
-        const input = inputs[place.column + offset];
-        if (cell === null) return;
+        const input = inputs[columns[offset]];
+        if (!input) return;
         const age = AGES[cell.toLowerCase().replaceAll(" ", "")];
         input.value = input.options ? (age ?? "all") : cell;
         // An age that we do not know stays in view, where the checks will query it.
         if (input.options && !age) inputs[0].value += ` ${cell}`;
       });
     });
+    document.getElementById("paste-note").textContent = leftOut.length ? `These columns were left out: ${leftOut.join(", ")}.` : "";
     changed(event.target);
   }
 

@@ -43,6 +43,29 @@
     goTo(Grid.cellsOf(place.row + down)[place.column + across]);
   }
 
+  // A list would swallow a catch typed into the age class, so a number there goes to pass 1.
+  let spellingOlder = false;
+  function onCharacter(event) {
+    const place = Grid.placeOf(event.target);
+    const [, age, first] = place ? Grid.cellsOf(place.row) : [];
+    const key = event.key.toLowerCase();
+    const choose = (value) => {
+      event.preventDefault();
+      age.value = value;
+      goTo(age);
+      changed(age);
+    };
+    spellingOlder = event.target === age && (key === ">" || (spellingOlder && key === "0"));
+    if (event.target === first && key === "+" && first.value === "0") {
+      first.value = "";
+      choose("0+");
+    } else if (event.target !== age) return;
+    else if (spellingOlder || key === "p") choose(">0+");
+    else if (key === "f") choose("0+");
+    else if (/\d/.test(key)) goTo(first);
+    else if (key !== " ") event.preventDefault(); // the rest of "parr" must not pick "All ages"
+  }
+
   form.addEventListener("keydown", (event) => {
     if (event.isComposing || !event.target.matches("input, select, textarea")) return;
     if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) {
@@ -50,6 +73,7 @@
       form.requestSubmit();
     } else if (event.key === "Enter") onEnter(event);
     else if (event.key.startsWith("Arrow")) onArrow(event);
+    else if (event.key.length === 1 && !event.ctrlKey && !event.metaKey) onCharacter(event);
   });
 
   // The rest of the shortest name that fits is shown selected, so typing on replaces it.

@@ -13,33 +13,46 @@
   }
 
   function useKey(key) {
-    const hex = () => Math.floor(crypto.getRandomValues(new Uint8Array(1))[0] / 16).toString(16);
-    keyBox.value = key || "xxxxxxxx-xxxx-4xxx-8xxx-xxxxxxxxxxxx".replace(/x/g, hex);
+    keyBox.value = key || Device.newKey();
     history.replaceState(null, "", `${form.getAttribute("action")}?draft=${keyBox.value}`);
   }
 
-  function keep(state = "draft") {
+  function startAnother() {
+    Device.remove(sheet.key);
+    sheet = null;
+    useKey();
+    keep();
+    return sync();
+  }
+
+  // A sheet that is changed after being queued stays in view until it is saved again.
+  function keep(state = (sheet?.state ?? "draft") === "draft" ? "draft" : "refused") {
     if (!keyBox.value) useKey();
     const values = Object.fromEntries([...new FormData(form)].filter(([name, value]) => value && name !== "csrfmiddlewaretoken"));
     const siteLabel = box("site").selectedOptions[0]?.text;
     const place = (values.new_site ? values["site-name"] : values.site && siteLabel.replace(/^[\d.]+ km · /, "").split(" · ")[0]) || "No site yet";
     const title = [place, values.date].filter(Boolean).join(", ").slice(0, 300);
     const typedAt = Math.max(Date.now(), (sheet?.typedAt ?? 0) + 1);
-    sheet = { key: keyBox.value, title, siteLabel, action: form.getAttribute("action"), values, typedAt, state, synced: false };
+    sheet = { key: keyBox.value, title, siteLabel, action: form.getAttribute("action"), values, typedAt, state, synced: false, known: sheet?.known ?? [] };
+    Device.remember(sheet);
     onDevice = Device.write(sheet);
   }
 
   async function sync() {
     clearTimeout(timer);
-    const outcome = await Device.sync(sheet);
+    const sent = sheet;
+    const { code: outcome, url } = await Device.sync(sent);
+    if (outcome === "diverged" && sent === sheet) {
+      await startAnother();
+      say("This draft was also changed on another device. Both are kept, as two drafts.", true);
+      return "ok";
+    }
     if (outcome === "submitted" && !saving) {
-      // The Back button brought up a sheet that is saved already, so this is another.
-      Device.remove(sheet.key);
-      useKey();
-      keep();
-      return sync();
+      const another = element("button", { type: "button", className: "link", onclick: startAnother }, "make this a second survey");
+      say("This sheet has been saved already. ", true, element("a", { href: `${url}edit/` }, "Edit that survey"), ", or ", another, ".");
     }
     if (outcome === "ok") say("Draft saved");
+    else if (outcome === "offline" && sheet.state === "refused") say("No signal. Save it again to put it back in the queue.", true);
     else if (!onDevice) say("This draft is not saved anywhere: the device is full. Keep this page open.", true);
     else if (outcome === "log-in") say("Your log-in has expired. The draft is safe on this device. ", true, element("a", { href: Device.logInAddress() }, "Log in again"));
     else if (outcome !== "submitted") say(outcome === "offline" ? "No signal. Draft saved on this device" : "Draft saved on this device only");
@@ -48,6 +61,7 @@
   }
 
   function restore(kept) {
+    clearTimeout(timer);
     const numbers = (pattern) => Math.max(0, ...Object.keys(kept.values).map((name) => Number(name.match(pattern)?.[1] ?? 0)));
     Grid.grow(numbers(/^row(\d+)_/), numbers(/(?:pass|fish|marked|recaptured|^minutes|^effort)(\d+)$/));
     form.setAttribute("action", kept.action);
@@ -59,7 +73,7 @@
     for (const [name, value] of Object.entries(kept.values)) if (!box(name)) form.append(element("input", { type: "hidden", name, value }));
     for (const row of Grid.rows()) box(`row${row}_age_class`).value ||= "all";
     Sites.choose(kept.values.site, kept.siteLabel);
-    sheet = kept;
+    sheet = { known: [], ...kept };
     useKey(kept.key);
     document.querySelector("h1").textContent = kept.action.includes("edit") ? "Edit a survey" : "Enter a survey";
     Fish.updateAll();
@@ -123,10 +137,15 @@
     await Device.discard(keyBox.value);
     location.assign(event.target.href);
   });
+  addEventListener("storage", () => {
+    const held = sheet && Device.read(sheet.key);
+    if (held?.typedAt > sheet?.typedAt) restore(held); // typed in another tab
+  });
   addEventListener("pageshow", () => (saving = false));
 
   const wanted = new URLSearchParams(location.search).get("draft");
   if ("bound" in form.dataset) {
+    sheet = Device.read(keyBox.value);
     useKey(keyBox.value);
     keep();
     sync();
