@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from classification.grading import assess
 from classification.implied_zeros import ImpliedZeros
 from classification.models import Result, Scheme
+from estimation.automatic_ages import age_automatically
 from estimation.estimating import prepare
 from estimation.priors import Calibrations
 from estimation.splitting import Part, parts_of, suggested_break
@@ -21,7 +22,7 @@ NOT_IN_SHARES = (
 
 def _parts(record: SurveyRecord, zeros: ImpliedZeros) -> Iterator[Part]:
     for catch in record.catches:
-        yield from parts_of(catch)
+        yield from parts_of(catch, zeros.ageing(catch, record.survey.date))
     for group in zeros.groups(record):
         yield Part(CatchRecord(group, [0] * len(record.durations_s)), IMPLIED)
 
@@ -48,6 +49,7 @@ def results_for(
     for result, (record, part) in zip(results, parts, strict=True):
         estimate = result.estimate
         estimate.explanation = f"{part.note} {estimate.explanation}".strip()
+        estimate.age_split = part.age_split
         estimate.cautions = [*estimate.cautions, *part.cautions]
         weigh(estimate, part.catch.fish, relations.get(estimate.species_id))
         if part.note == IMPLIED:
@@ -60,11 +62,17 @@ def results_for(
 
 def check_unsplit(record: SurveyRecord) -> Iterator[Finding]:
     """Lengths that would give a grade, if someone confirmed where the ages part."""
+    graded = set(Scheme.objects.filter(published=True).values_list("species", flat=True))
     for index, catch in enumerate(record.catches):
-        break_mm = suggested_break(catch) if catch.age_break_mm is None else None
-        if break_mm and Scheme.objects.filter(species=catch.group.species, published=True).exists():
-            message = (
-                f"{catch.group} has no grade until it is split by age. Its lengths suggest a break "
-                f"at {break_mm} mm."
-            )
-            yield warning("no_age_break", f"catches[{index}].age_break_mm", message)
+        if catch.group.species.pk not in graded or catch.age_break_mm is not None:
+            continue
+        field, opening = f"catches[{index}].age_break_mm", f"{catch.group} has no grade until it is"
+        if ageing := age_automatically(catch, record.survey.date):
+            if ageing.doubt:
+                message = (
+                    f"{opening} split by age, and {ageing.doubt}. An officer can set the break."
+                )
+                yield warning("unclear_age_split", field, message)
+        elif break_mm := suggested_break(catch):
+            message = f"{opening} split by age. Its lengths suggest a break at {break_mm} mm."
+            yield warning("no_age_break", field, message)

@@ -8,8 +8,18 @@ from django.db.models import QuerySet
 
 from classification.models import PROBABILITY_FIELDS, Result
 from estimation.models import Status
-from surveys.models import Survey
+from surveys.exporting import in_batches
+from surveys.models import Pass, Survey
 
+# What a calibration can depend on, so that someone else can redo the estimate.
+CONDITIONS = (
+    "survey_ref strategy length_m width_m part_width depth_cm conductivity_us_cm temperature_c "
+    "flow turbidity substrate cover_percent anodes current_type voltage_v stop_nets direction "
+    "platform crew_size"
+).split()
+COVARIATES = (
+    "grid_reference gradient_m_km distance_from_source_km altitude_m sea_trout_access"
+).split()
 COLUMNS = [
     *"region river site site_id survey_id state date source_id method area_m2".split(),
     *["species", "age_class", "catches", "estimator", "status", "estimate", "se", "lower", "upper"],
@@ -17,11 +27,12 @@ COLUMNS = [
     *PROBABILITY_FIELDS,
     *["calibration", "notes", "minimum_grade", "implied_zero", "simulated"],
     *["interval", "efforts", "marked", "recaptured"],
-    *["biomass_lower", "biomass_upper"],
+    *["biomass_lower", "biomass_upper", "age_split", "mean_weight_g", "durations_s"],
+    *CONDITIONS,
+    *COVARIATES,
 ]
 BY_PASS = ("catches", "efforts", "marked", "recaptured")
 BIOMASS = ("biomass_g_per_100m2", "biomass_lower", "biomass_upper")
-BATCH = 500
 NOTHING_CAUGHT = {"status": Status.NONE_CAUGHT.value, "notes": "No fish were recorded."}
 
 
@@ -31,25 +42,25 @@ def result_rows(surveys: QuerySet[Survey]) -> Iterator[list[Any]]:
     A survey that caught nothing has one row with no species, so that it is not lost from view.
     """
     yield COLUMNS
-    in_order = surveys.select_related("site__region", "site__river").order_by("pk")
-    last_id = 0
-    while batch := list(in_order.filter(pk__gt=last_id)[:BATCH]):
-        last_id = batch[-1].pk
+    for batch in in_batches(surveys.select_related("site__region", "site__river")):
         results = Result.objects.filter(estimate__survey__in=batch).select_related("estimate")
         results = results.prefetch_related("estimate__species", "scheme", "calibration")
         by_survey = defaultdict(list)
         for result in results.order_by("pk"):
             by_survey[result.estimate.survey_id].append(_result_cells(result))
+        timed = Pass.objects.filter(survey__in=batch).values_list("survey_id", "duration_s")
+        durations = defaultdict(list)
+        for survey_id, duration_s in timed:
+            durations[survey_id].append(duration_s)
         for survey in batch:
+            shared = _survey_cells(survey)
+            if any(durations[survey.pk]):
+                shared["durations_s"] = " ".join(str(s or "NA") for s in durations[survey.pk])
             for cells in by_survey[survey.pk] or [NOTHING_CAUGHT]:
-                row = _survey_cells(survey) | cells
+                row = shared | cells
                 if survey.site.region.simulated:
                     row["notes"] = f"Simulated data. {row['notes']}"
                 yield [row.get(column) for column in COLUMNS]
-
-
-def _yes_no(value: bool) -> str:
-    return "yes" if value else "no"
 
 
 def _survey_cells(survey: Survey) -> dict[str, Any]:
@@ -60,7 +71,9 @@ def _survey_cells(survey: Survey) -> dict[str, Any]:
         "site_id": survey.site_id,
         "survey_id": survey.pk,
         "area_m2": survey.area_used_m2,
-        "simulated": _yes_no(survey.site.region.simulated),
+        "simulated": survey.site.region.simulated,
+        **{name: getattr(survey, name) for name in CONDITIONS},
+        **{name: getattr(survey.site, name) for name in COVARIATES},
         **{name: getattr(survey, name) for name in ("state", "date", "source_id", "method")},
     }
 
@@ -69,7 +82,10 @@ def _result_cells(result: Result) -> dict[str, Any]:
     estimate = result.estimate
     figures = "age_class estimator status estimate se capture_probability density_per_100m2"
     return {
-        **{name: getattr(estimate, name) for name in figures.split()},
+        **{
+            name: getattr(estimate, name)
+            for name in (*figures.split(), "age_split", "mean_weight_g")
+        },
         **{
             name: getattr(result, name)
             for name in ("lower", "upper", "interval", "grade", "minimum_grade")
@@ -80,5 +96,5 @@ def _result_cells(result: Result) -> dict[str, Any]:
         "scheme": str(result.scheme or ""),
         "calibration": str(result.calibration or ""),
         "notes": " ".join([result.message, *result.all_cautions]),
-        "implied_zero": _yes_no(estimate.implied_zero),
+        "implied_zero": estimate.implied_zero,
     }

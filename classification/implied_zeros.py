@@ -1,16 +1,19 @@
 """Groups that a survey looked for and has no row for, which are catches of zero."""
 
+import datetime
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 
-from django.db.models import Q
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from classification.models import Result, Scheme
+from estimation.automatic_ages import Ageing, age_automatically
 from estimation.estimating import why_not_estimable
-from surveys.models import Catch, Survey
-from surveys.records import Group, SurveyRecord
+from surveys.models import Catch, Fish, Survey
+from surveys.records import CatchRecord, Group, SurveyRecord, load_records
 from surveys.vocabulary import AgeClass
 
+BATCH = 100
 Holdings = dict[int, dict[int, bool]]  # site → graded species it has held → always split by age
 
 
@@ -25,14 +28,30 @@ class ImpliedZeros:
             survey__site__in=site_ids,
             species__in={group.species for group in schemes},
         )
+        split = self._split_automatically(positive)
         rows = positive.values_list(
-            "survey__site_id", "species_id", "age_class", "age_break_mm"
+            "survey__site_id", "survey_id", "species_id", "age_class", "age_break_mm"
         ).order_by()
-        for site_id, species_id, age_class, age_break_mm in rows.distinct():
-            so_far = self.held[site_id].get(species_id, True)
-            self.held[site_id][species_id] = so_far and bool(
-                age_class != AgeClass.ALL or age_break_mm
-            )
+        for site_id, survey_id, species_id, age_class, age_break_mm in rows.distinct():
+            is_split = age_class != AgeClass.ALL or age_break_mm or (survey_id, species_id) in split
+            self.held[site_id][species_id] = self.in_shares(site_id, species_id) and bool(is_split)
+
+    def ageing(self, catch: CatchRecord, date: datetime.date | None) -> Ageing | None:
+        """Only a species that is graded by age is worth splitting."""
+        is_graded = any(group.species == catch.group.species for group in self.graded)
+        return age_automatically(catch, date) if is_graded else None
+
+    def _split_automatically(self, catches: QuerySet[Catch]) -> set[tuple[int, int]]:
+        """The surveys and species."""
+        imported = Fish.objects.filter(catch=OuterRef("pk")).exclude(source="")
+        unsplit = catches.filter(Exists(imported), age_class=AgeClass.ALL, age_break_mm=None)
+        ids, split = sorted(set(unsplit.values_list("survey_id", flat=True))), set()
+        for start in range(0, len(ids), BATCH):
+            for record in load_records(Survey.objects.filter(pk__in=ids[start : start + BATCH])):
+                for catch in record.catches:
+                    if (ageing := self.ageing(catch, record.survey.date)) and not ageing.doubt:
+                        split.add((record.survey.pk, catch.group.species.pk))
+        return split
 
     def in_shares(self, site_id: int, species_id: int) -> bool:
         """Where a site's catches cannot be graded, its zeros alone would show nothing but F."""

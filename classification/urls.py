@@ -1,6 +1,9 @@
-from django.urls import path
+import re
 
-from classification.views import dashboard, details, length_weight, lists, preview
+from django.urls import path, re_path
+
+from classification.downloads import FILENAMES
+from classification.views import age_splits, dashboard, details, length_weight, lists, preview
 
 urlpatterns = [
     path("", dashboard.dashboard, name="dashboard"),
@@ -13,5 +16,6 @@ urlpatterns = [
     path("surveys/<int:pk>/edit/preview/", preview.preview, name="survey-edit-preview"),
     path("length-weight/", length_weight.relations, name="length-weight"),
     path("length-weight/jobs/<int:pk>/", length_weight.regrade_report, name="regrade-report"),
-    path("results.csv", lists.download, name="results-csv"),
+    path("surveys/age-splits/", age_splits.age_splits, name="survey-age-splits"),
+    re_path(f"^(?P<filename>{'|'.join(map(re.escape, FILENAMES))})$", lists.export, name="export"),
 ]

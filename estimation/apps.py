@@ -6,6 +6,11 @@ from django.apps import AppConfig
 class EstimationConfig(AppConfig):
     name = "estimation"
 
+    def ready(self) -> None:
+        from estimation.transfer import register
+
+        register()
+
     def load_reference_data(self) -> None:
         from surveys.services.species import load_versions
 

@@ -67,6 +67,15 @@ class Status(models.TextChoices):
     NOT_ESTIMABLE = "not_estimable"
 
 
+class AgeSplit(models.TextChoices):
+    """How a count of all ages became 0+ and >0+. A blank had no need or no means."""
+
+    OFFICER = "officer", "At a break that someone set"
+    AGES = "automatic_ages", "Automatically, by recorded ages"
+    LENGTHS = "automatic_lengths", "Automatically, by lengths"
+    UNCLEAR = "unclear", "Unclear, so not split"
+
+
 class EstimatorChoice(models.Model):
     """Someone's decision to use another estimator for a survey. The latest one holds."""
 
@@ -95,6 +104,7 @@ class Estimate(FishGroup):
     marked = models.JSONField(default=list)  # marks at large before each pass
     recaptured = models.JSONField(default=list)
     implied_zero = models.BooleanField(default=False)  # looked for, with no row
+    age_split = models.CharField(max_length=20, choices=AgeSplit, blank=True)
     area_m2 = models.FloatField(null=True)
     estimator = models.CharField(max_length=30, blank=True)
     calibration = models.ForeignKey(
@@ -134,6 +144,10 @@ class Estimate(FishGroup):
         """The number of fish known to be different."""
         samples = zip(self.marked, self.catches, self.recaptured, strict=False)
         return max((m + c - r for m, c, r in samples), default=sum(self.catches))
+
+    @property
+    def is_split_automatically(self) -> bool:
+        return self.age_split in (AgeSplit.AGES, AgeSplit.LENGTHS)
 
     @property
     def family(self) -> Family:

@@ -1,5 +1,7 @@
 """The mean weight of a group's fish, and the relations that give a weight for a length."""
 
+from collections.abc import Iterator
+
 from django.db import transaction
 
 from estimation.methods.biomass import fit_length_weight, mean_weight
@@ -8,7 +10,7 @@ from fisheries_site.accounts.access import require
 from fisheries_site.accounts.models import User
 from fisheries_site.accounts.roles import Action
 from fisheries_site.display import number
-from fisheries_site.findings import Finding, Refused
+from fisheries_site.findings import Finding, Refused, refuse_errors
 from surveys.limits import Range
 from surveys.models import Fish, Species
 from surveys.records import FishRecord
@@ -67,7 +69,7 @@ def enter_relation(
     """Grams = a × millimetres to the power b."""
     if not source.strip():
         raise Refused(Finding("required", "source", "Say where the relation comes from."))
-    return _publish(actor, LengthWeight(species=species, a=a, b=b, source=source.strip()))
+    return publish_relation(actor, LengthWeight(species=species, a=a, b=b, source=source.strip()))
 
 
 @transaction.atomic
@@ -96,22 +98,21 @@ def fit_relation(*, actor: User, species: Species) -> LengthWeight:
     source = f"Fitted to {fit.fish:,} fish in this database."
     relation = LengthWeight(species=species, a=fit.a, b=fit.b, source=source)
     relation.shortest_mm, relation.longest_mm = min(lengths), max(lengths)
-    return _publish(actor, relation)
+    return publish_relation(actor, relation)
 
 
-def _publish(actor: User, relation: LengthWeight) -> LengthWeight:
-    require(actor, Action.PUBLISH)
+def check_relation(relation: LengthWeight) -> Iterator[Finding]:
     if relation.b not in EXPONENT:
-        raise Refused(
-            Finding(
-                "out_of_range",
-                "b",
-                f"The exponent must be {EXPONENT}, not {number(relation.b, 2)}.",
-            )
-        )
-    if (weight := relation.weight_g(100)) not in WEIGHT_AT_100_MM:
+        message = f"The exponent must be {EXPONENT}, not {number(relation.b, 2)}."
+        yield Finding("out_of_range", "b", message)
+    elif (weight := relation.weight_g(100)) not in WEIGHT_AT_100_MM:
         message = f"That makes a 100 mm fish weigh {weight:.3g} g. Check the unit of length."
-        raise Refused(Finding("out_of_range", "a", message))
+        yield Finding("out_of_range", "a", message)
+
+
+def publish_relation(actor: User, relation: LengthWeight) -> LengthWeight:
+    require(actor, Action.PUBLISH)
+    refuse_errors(check_relation(relation))
     relation.name, relation.published = f"{relation.species.name[:180]} length-weight", True
     relation.version = LengthWeight.objects.filter(name=relation.name).count() + 1
     relation.save()

@@ -8,6 +8,7 @@ class SurveysConfig(AppConfig):
         from fisheries_site.jobs.kinds import KINDS, Kind
 
         KINDS["import"] = Kind("surveys.importing.job.run", report_url_name="import-report")
+        KINDS["undo"] = Kind("surveys.services.undo.run", report_url_name="import-undone")
 
     def load_reference_data(self) -> None:
         from surveys.services.species import load_shipped_species

@@ -8,6 +8,7 @@ from surveys.words import quoted
 MONTHS = (
     "january february march april may june july august september october november december"
 ).split()
+EXCEL_EPOCH = datetime.date(1899, 12, 30)
 TIME = re.compile(r"[ t]\d{1,2}:\d{2}(:\d{2}(\.\d+)?)?( ?[ap]m)?(z| utc|[-+]\d{2}:?\d{2})?$")
 YEAR = r"(?P<year>\d{4}|\d{2})"
 NUMERIC = re.compile(rf"(?P<first>\d{{1,2}})[-/. ] ?(?P<second>\d{{1,2}})[-/. ] ?{YEAR}")
@@ -29,9 +30,16 @@ def numeric_parts(text: str) -> tuple[int, int] | None:
     return (int(match["first"]), int(match["second"])) if match else None
 
 
-def parse_date(text: str, *, month_first: bool = False) -> datetime.date:
+def is_day_number(text: str) -> bool:
+    """Excel's count of days, from 1927 on, as it shows in a cell that has lost its format."""
+    return bool(re.fullmatch(r"[1-6][0-9]{4}([.,][0-9]+)?", text))
+
+
+def parse_date(text: str, *, month_first: bool = False, day_numbers: bool = False) -> datetime.date:
     """Two-digit years run from 1950 to 2049."""
     bare = _bare(text)
+    if day_numbers and is_day_number(bare):
+        return EXCEL_EPOCH + datetime.timedelta(int(bare[:5]))
     if match := NUMERIC.fullmatch(bare):
         day, month = match.group("second", "first") if month_first else match.group(1, 2)
     elif match := next(filter(None, (form.fullmatch(bare) for form in UNAMBIGUOUS)), None):

@@ -10,6 +10,7 @@ A failure is a ValueError with a sentence.
 
 import re
 from typing import Any
+from urllib.parse import quote, unquote
 
 from surveys.numbers import parse_number, parse_whole
 from surveys.records import FishRecord
@@ -20,6 +21,7 @@ LENGTH = re.compile(r"(\d+)(?:[-–](\d+))?(?:mm)?")
 COUNT = re.compile(r"[x×*](\d+)")
 WEIGHT = re.compile(r"([\d.,]+)g")
 SCALE = re.compile(r"age:(\S+)|(\d[\d.+]*\+[\d.+]*)")
+BAND = "band:"  # an age band from a file, with any spaces as %20
 WORDS = {
     **dict.fromkeys(LifeStage.values, "life_stage"),
     **dict.fromkeys(Origin.values, "origin"),
@@ -36,6 +38,8 @@ def parse_line(line: str, pass_number: int) -> FishRecord:
     values: dict[str, Any] = {}
     for place, token in enumerate(tokens):
         found = _read(token.lower(), place) if token else {}
+        if token.lower().startswith(BAND):
+            found = {"age_band": tidy(unquote(token[len(BAND) :]).replace("\0", ""))}
         if found is None:
             if not values or not token[0].isalpha():
                 raise ValueError(
@@ -81,6 +85,7 @@ def format_line(fish: FishRecord) -> str:
         f"x{fish.count}" if fish.count != 1 or bare else "",
         f"{fish.weight_g!r}".removesuffix(".0") + "g" if fish.weight_g else "",
         fish.scale_age and (fish.scale_age if "+" in fish.scale_age else f"age:{fish.scale_age}"),
+        fish.age_band and BAND + quote(fish.age_band, safe="+<>=/"),
         fish.life_stage,
         fish.origin,
         fish.notes and f"# {fish.notes}",

@@ -7,6 +7,7 @@ from itertools import accumulate
 from typing import Any, NamedTuple, TypeVar
 
 from fisheries_site.findings import Finding, Refused
+from surveys.ages import is_young
 from surveys.models import Catch, Fish, Pass, PassCount, Species, Survey, Target
 from surveys.models.catches import group_name
 from surveys.vocabulary import Origin
@@ -38,6 +39,14 @@ class FishRecord(NamedTuple):
     life_stage: str = ""
     origin: str = ""
     notes: str = ""
+    age_band: str = ""
+    source: str = ""
+
+    @property
+    def is_young(self) -> bool | None:
+        """Whether its recorded age is 0+, or None if it has none that can be read."""
+        by_scale = is_young(self.scale_age) if self.scale_age else None
+        return is_young(self.age_band) if by_scale is None and self.age_band else by_scale
 
     @property
     def middle_mm(self) -> float:

@@ -45,5 +45,8 @@ class SpeciesNames:
 
     def groups(self, text: str) -> list[Group]:
         """A list such as "Salmon; Brown trout 0+"."""
-        parts = filter(None, map(str.strip, re.split(r"[;,|]| and ", text)))
-        return list(dict.fromkeys(self.group(part) for part in parts))
+        parts: list[str] = []
+        for part in text.split(";"):
+            is_one = self.find(part) or self.find(part.strip().rpartition(" ")[0])
+            parts += [part] if is_one else re.split(r"[,|]| and ", part)
+        return list(dict.fromkeys(self.group(part.strip()) for part in parts if part.strip()))

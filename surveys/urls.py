@@ -1,6 +1,8 @@
-from django.urls import path
+from django.urls import path, re_path
 
 from surveys.views import attachments, editing, imports, review, sheet
+
+TABLE = "(?P<suffix>csv|xlsx)"
 
 urlpatterns = [
     path("sites/new/", editing.edit_site, name="site-new"),
@@ -25,7 +27,14 @@ urlpatterns = [
     path("drafts/", sheet.draft_list, name="drafts"),
     path("drafts/<uuid:key>/", sheet.draft, name="draft"),
     path("imports/", imports.upload, name="import"),
-    path("imports/survey_sheet.csv", imports.blank_sheet, name="import-template"),
+    re_path(rf"^imports/(?P<name>[a-z_]+)\.{TABLE}$", imports.blank_sheet, name="import-template"),
+    path("imports/matches/<int:pk>/forget/", imports.forget_match, name="import-match-forget"),
+    path("imports/undone/<int:pk>/", imports.undone, name="import-undone"),
     path("imports/<int:pk>/", imports.report, name="import-report"),
-    path("imports/<int:pk>/problems.csv", imports.problems, name="import-problems"),
+    path("imports/<int:pk>/confirm/", imports.confirm, name="import-confirm"),
+    path("imports/<int:pk>/columns/<int:number>/", imports.match_columns, name="import-match"),
+    path("imports/<int:pk>/undo/", imports.undo_import, name="import-undo"),
+    re_path(
+        rf"^imports/(?P<pk>[0-9]+)/problems\.{TABLE}$", imports.problems, name="import-problems"
+    ),
 ]

@@ -86,6 +86,15 @@ class Origin(TextChoices):
     STOCKED = "stocked"
 
 
+class FishSource(TextChoices):
+    """The kind of file that a fish was imported from. A blank was entered here."""
+
+    SHEET = "sheet"
+    LENGTHS = "lengths"
+    BANDED = "banded"
+    BULK = "bulk"
+
+
 # Other words for the same things, as `words.key` spells them.
 SYNONYMS: dict[type[TextChoices], dict[str, str]] = {
     AgeClass: {

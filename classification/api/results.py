@@ -5,7 +5,7 @@ from rest_framework import mixins, serializers, viewsets
 from classification.filters import ResultFilters
 from classification.models import GRADE_CHOICES, GRADES, NoGrade, Result, Scheme
 from estimation.api.replies import figure
-from estimation.models import Status
+from estimation.models import AgeSplit, Status
 from surveys.api.views import Visible
 
 
@@ -15,8 +15,8 @@ class ProbabilitiesSerializer(serializers.Serializer):
 
 
 class OptionalChoice(serializers.ChoiceField):
-    def __init__(self, choices: list[tuple[str, str]], help_text: str) -> None:
-        super().__init__(choices, allow_null=True, read_only=True, help_text=help_text)
+    def __init__(self, choices: list[tuple[str, str]], help_text: str, **options: Any) -> None:
+        super().__init__(choices, allow_null=True, read_only=True, help_text=help_text, **options)
 
     def to_representation(self, value: str) -> Any:
         return value or None
@@ -68,6 +68,9 @@ class ResultSerializer(AssessmentSerializer):
     mean_weight_g = figure(source="estimate.mean_weight_g")
     catchability = figure("Per unit of effort.", source="estimate.catchability")
     implied_zero = serializers.BooleanField(source="estimate.implied_zero")
+    age_split = OptionalChoice(
+        AgeSplit.choices, "How a count of all ages was split.", source="estimate.age_split"
+    )
     in_shares = serializers.BooleanField(help_text="Whether dashboards count it.")
     simulated = serializers.BooleanField(source="estimate.survey.site.region.simulated")
 

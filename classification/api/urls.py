@@ -2,6 +2,7 @@ from django.urls import path
 from rest_framework.routers import SimpleRouter
 
 from classification.api.calculators import ProbabilityOfClass
+from classification.api.downloads import Exports
 from classification.api.results import Results, Schemes
 
 router = SimpleRouter()
@@ -9,6 +10,7 @@ router.register("results", Results, "api-result")
 router.register("schemes", Schemes, "api-scheme")
 urlpatterns = [
     *router.urls,
+    path("exports/<str:filename>", Exports.as_view(), name="api-export"),
     path(
         "calculators/probability-of-class/",
         ProbabilityOfClass.as_view(),

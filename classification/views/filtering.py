@@ -5,11 +5,14 @@ from typing import Any
 from django import forms
 from django.http import HttpRequest
 
+from estimation.models import AgeSplit, Estimate
 from fisheries_site.accounts.access import actor_of
 from fisheries_site.accounts.models import Region
 from surveys.models import Site, Survey
 from surveys.selection import only_simulated, select, survey_years
 from surveys.vocabulary import Method, State
+
+AGE_SPLITS = {"unclear": [AgeSplit.UNCLEAR], "automatic": [AgeSplit.AGES, AgeSplit.LENGTHS]}
 
 
 class FilterBar(forms.Form):
@@ -24,6 +27,11 @@ class FilterBar(forms.Form):
     year = forms.IntegerField(required=False, min_value=1, max_value=9000, widget=forms.Select)
     method = forms.ChoiceField(choices=[("", "Any method"), *Method.choices], required=False)
     state = forms.ChoiceField(choices=[("", "Any state"), *State.choices], required=False)
+    age_split = forms.ChoiceField(
+        label="Show",
+        choices=[("unclear", "Unclear, so not graded"), ("automatic", "Split automatically")],
+        required=False,
+    )
     counting = forms.ChoiceField(
         label="Surveys",
         choices=[("", "All submitted"), ("approved", "Approved only")],
@@ -61,5 +69,9 @@ class FilterBar(forms.Form):
 
     def apply(self, model: Any = Survey, **overrides: Any) -> Any:
         """A filter that cannot be read selects nothing, instead of everything."""
-        rows = select(model.objects, self.user, self.chosen | overrides)
+        filters = self.chosen | overrides
+        rows = select(model.objects, self.user, filters)
+        if model is Survey and filters.get("age_split"):
+            split = Estimate.objects.filter(age_split__in=AGE_SPLITS[filters["age_split"]])
+            rows = rows.filter(pk__in=split.values("survey_id"))
         return rows.none() if self.errors else rows

@@ -6,11 +6,12 @@ from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
 
-from classification.exports import result_rows
+from classification.downloads import content_of, sites_for
 from classification.models import Result
 from classification.views.filtering import FilterBar
+from estimation.models import AgeSplit, Estimate
+from fisheries_site.downloads import download
 from fisheries_site.pages import page_of
-from fisheries_site.spreadsheets import csv_download
 from surveys.models import Catch, Pass, PassCount, Site, Survey
 
 SURVEY_FILTERS = ("q", "region", "year", "method", "state", "site")
@@ -45,6 +46,8 @@ def surveys(request: HttpRequest) -> HttpResponse:
     bar = FilterBar(request, *SURVEY_FILTERS)
     page = page_of(request, bar.apply().select_related("site__river", "site__region"))
     context = {"bar": bar, "page": page, "rows": summarise(list(page))}
+    unclear = Estimate.objects.filter(age_split=AgeSplit.UNCLEAR, survey__in=bar.apply())
+    context["unclear_splits"] = unclear.count()
     return render(request, "classification/surveys.html", context)
 
 
@@ -66,8 +69,10 @@ def sites(request: HttpRequest) -> HttpResponse:
     return render(request, "classification/sites.html", {"bar": bar, "page": page, "rows": rows})
 
 
-def download(request: HttpRequest) -> HttpResponseBase:
-    bar = FilterBar(request, *SURVEY_FILTERS)
+def export(request: HttpRequest, filename: str) -> HttpResponseBase:
+    bar = FilterBar(request, *SURVEY_FILTERS, "age_split")
     if bar.errors:
         return surveys(request)
-    return csv_download(result_rows(bar.apply()), "results.csv")
+    chosen = bar.apply()
+    places = sites_for(chosen, bar.apply(Site), bar.chosen)
+    return download(content_of(filename, chosen, places), filename)

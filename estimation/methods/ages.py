@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 # Our assumptions: where a break can lie, how much lengths are smoothed, and what is clear.
 BREAKS_MM = np.arange(40, 131)
 BANDWIDTH, DEEPEST_SHARE, LEAST_FISH = 0.07, 0.4, 2
+LEAST_SAMPLE, LARGEST_FRY_MEDIAN_MM, LEAST_RATIO = 8, 85, 1.4
 
 
 def suggest_break(lengths_mm: ArrayLike, counts: ArrayLike = 1) -> int | None:
@@ -30,3 +31,25 @@ def suggest_break(lengths_mm: ArrayLike, counts: ArrayLike = 1) -> int | None:
         if is_valley and min(sides) >= LEAST_FISH and height[at] < DEEPEST_SHARE * peak:
             return int(grid[at])
     return None
+
+
+def clear_break(lengths_mm: ArrayLike, counts: ArrayLike = 1) -> int | None:
+    """A suggested break that is safe to use with nobody looking, or None.
+
+    The fish below it must be small enough to be fry, and well short of those just above it.
+
+    >>> clear_break([55, 58, 60, 64, 64, 100, 110, 112, 120, 125])
+    81
+    >>> clear_break([96, 98, 100, 104, 104, 160, 165, 170, 180]) is None  # 1+ and 2+, perhaps
+    True
+    """
+    break_mm = suggest_break(lengths_mm, counts)
+    lengths = np.asarray(lengths_mm, dtype=float)
+    fish = np.broadcast_to(counts, lengths.shape)
+    if break_mm is None or fish.sum() < LEAST_SAMPLE:
+        return None
+    small, low = (
+        np.quantile(lengths[side], share, weights=fish[side], method="inverted_cdf")
+        for side, share in ((lengths < break_mm, 0.5), (lengths >= break_mm, 0.25))
+    )
+    return break_mm if small <= LARGEST_FRY_MEDIAN_MM and low >= LEAST_RATIO * small else None

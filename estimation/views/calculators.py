@@ -14,9 +14,9 @@ from estimation.calculators.pasting import Pasted, read_paste
 from fisheries_site.accounts.access import actor_of
 from fisheries_site.api.errors import findings_of
 from fisheries_site.display import number
+from fisheries_site.downloads import csv_bytes, download
 from fisheries_site.findings import Finding, Refused
 from fisheries_site.pages import show_finding
-from fisheries_site.spreadsheets import csv_download
 
 PATH = re.compile(r"(\w*)(?:\[(\d+)\])?.*")
 ANSWER_COLUMNS = ("estimator", "status", "estimate", "se", "lower", "upper", "interval")
@@ -45,7 +45,7 @@ def calculator(request: HttpRequest, slug: str) -> HttpResponseBase:
     elif form.is_valid():
         outcomes = _outcomes(request, page, form)
     if outcomes and "download" in data:
-        return csv_download(_rows(outcomes), f"{slug}.csv")
+        return download(csv_bytes(_rows(outcomes)), f"{slug}.csv")
     methods = {o.answer.method for o in outcomes if o.answer and o.answer.method}
     context = {"page": page, "form": form, "outcomes": outcomes, "methods": methods}
     return render(request, "estimation/calculator.html", context)

@@ -17,6 +17,7 @@ class Outcome:
     succeeded: bool
     message: str
     report: dict[str, Any]
+    keeps_files: bool = True  # for a while, so that the job can be run again
 
 
 @dataclass(frozen=True)

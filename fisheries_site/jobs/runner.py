@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
-from django.db import DatabaseError, connection
+from django.db import DatabaseError, connection, transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
@@ -83,14 +83,16 @@ def _run(job: Job, actor: User, watch: Progress | None) -> None:
             "log. What it finished is kept, and it is safe to run it again."
         )
         outcome = Outcome(False, message, {})
-    if ours.update(
-        status=Job.Status.DONE if outcome.succeeded else Job.Status.FAILED,
-        percent=100,
-        message=outcome.message,
-        report=outcome.report,
-        finished_at=timezone.now(),
-    ):
-        job.file_parts.all().delete()
+    with transaction.atomic():
+        is_ours = ours.update(
+            status=Job.Status.DONE if outcome.succeeded else Job.Status.FAILED,
+            percent=100,
+            message=outcome.message,
+            report=outcome.report,
+            finished_at=timezone.now(),
+        )
+        if is_ours and not outcome.keeps_files:
+            job.file_parts.all().delete()
 
 
 @contextmanager

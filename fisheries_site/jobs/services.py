@@ -1,22 +1,27 @@
 """Queueing jobs, and finding those that a broker or a worker has dropped."""
 
 import logging
+import time
 from collections.abc import Sequence
 from datetime import timedelta
 from functools import partial
 from typing import IO, Any
 
-from django.db import transaction
+from django.core.exceptions import PermissionDenied
+from django.db import connection, transaction
 from django.utils import timezone
 from kombu.exceptions import KombuError
 
 from fisheries_site.accounts.models import User
 from fisheries_site.celery import app
+from fisheries_site.findings import Finding, Refused
 from fisheries_site.jobs.models import CUT_SHORT, Job, JobFilePart
 
 MAX_ATTEMPTS = 3
 STALE_AFTER = timedelta(seconds=90)
+FILES_KEPT = timedelta(days=7)
 PART_BYTES = 4_000_000
+SQLITE_RETRY_SECONDS = 0.11
 
 log = logging.getLogger(__name__)
 
@@ -33,6 +38,29 @@ def queue_job(
     return job
 
 
+@transaction.atomic
+def run_again(*, actor: User, job: Job, changes: dict[str, Any]) -> None:
+    """Queue a finished job with other arguments. A second click finds it queued already."""
+    if job.owner_id != actor.pk:
+        raise PermissionDenied("Only the person who uploaded these files can go on with them.")
+    job = Job.objects.select_for_update().defer("report").get(pk=job.pk)
+    if not job.is_finished:
+        return
+    if not job.file_parts.exists():
+        message = "These files have been imported, or are no longer kept. Upload them again."
+        raise Refused(Finding("files_gone", "", message))
+    job.arguments, job.status, job.finished_at = job.arguments | changes, Job.Status.QUEUED, None
+    job.attempts, job.percent, job.message, job.report = 0, 0, "", {}
+    job.save()
+    transaction.on_commit(partial(wake_worker, job.pk))
+
+
+def let_others_write() -> None:
+    """SQLite has no queue of writers. Between batches, pause for a waiting one to get in."""
+    if connection.vendor == "sqlite":
+        time.sleep(SQLITE_RETRY_SECONDS)
+
+
 def copy_file(job: Job, number: int, target: IO[bytes]) -> None:
     parts = job.file_parts.filter(file_number=number).order_by("pk")
     for pk in parts.values_list("pk", flat=True):
@@ -46,8 +74,8 @@ def wake_worker(job_id: int) -> None:
         log.warning("Job %s waits for the next sweep: the broker is down (%s)", job_id, error)
 
 
-def sweep() -> None:
-    """Requeue jobs whose worker fell silent, and wake a worker for every queued job."""
+def recover_silent() -> None:
+    """A silent job goes back in the queue, unless a command ran it or it has had its attempts."""
     now = timezone.now()
     stale = Job.objects.filter(status=Job.Status.RUNNING, heartbeat_at__lt=now - STALE_AFTER)
     stale.filter(attempts__lt=MAX_ATTEMPTS, owner__isnull=False).update(
@@ -58,6 +86,11 @@ def sweep() -> None:
         finished_at=now,
         message=CUT_SHORT,
     )
-    JobFilePart.objects.filter(job__finished_at__isnull=False).delete()
+
+
+def sweep() -> None:
+    """Requeue jobs whose worker fell silent, and wake a worker for every queued job."""
+    recover_silent()
+    JobFilePart.objects.filter(job__finished_at__lt=timezone.now() - FILES_KEPT).delete()
     for pk in Job.objects.filter(status=Job.Status.QUEUED).order_by("pk").values_list("pk"):
         wake_worker(*pk)

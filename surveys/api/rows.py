@@ -9,7 +9,7 @@ from fisheries_site.api.strict import StrictSerializer
 from surveys import limits
 from surveys.api.fields import CountsField, NumberField, SpeciesField, WordField
 from surveys.records import CatchRecord, FishRecord, Group
-from surveys.vocabulary import AgeClass, LifeStage, Origin
+from surveys.vocabulary import AgeClass, FishSource, LifeStage, Origin
 from surveys.words import tidy
 
 # A client that does not know these keeps them when it sends a catch back.
@@ -56,6 +56,12 @@ class FishSerializer(NestedSerializer):
     life_stage = WordField(LifeStage, required=False, allow_blank=True)
     origin = WordField(Origin, required=False, allow_blank=True)
     notes = serializers.CharField(required=False, allow_blank=True)
+    age_band = serializers.CharField(
+        required=False, allow_blank=True, help_text="As a file gave it."
+    )
+    source = WordField(  # type: ignore[assignment]
+        FishSource, required=False, allow_blank=True, help_text="The kind of file."
+    )
 
 
 class CatchSerializer(GroupSerializer):

@@ -39,7 +39,7 @@ def check_fish(catch: CatchRecord, path: str) -> Iterator[Finding]:
     errors = [
         finding
         for index, fish in enumerate(catch.fish)
-        for finding in _check_one(fish, f"{path}.fish[{index}]")
+        for finding in check_one_fish(fish, f"{path}.fish[{index}]")
     ]
     yield from errors[:50]
     if not errors:
@@ -49,7 +49,7 @@ def check_fish(catch: CatchRecord, path: str) -> Iterator[Finding]:
         yield from _unused_clues(catch, f"{path}.fish")
 
 
-def _check_one(fish: FishRecord, path: str) -> Iterator[Finding]:
+def check_one_fish(fish: FishRecord, path: str) -> Iterator[Finding]:
     for name, span in limits.FISH.items():
         if (value := getattr(fish, name)) is not None and value not in span:
             label = name.replace("_to_", "_").replace("_mm", " in mm").replace("_g", " in grams")
@@ -63,6 +63,7 @@ def _check_one(fish: FishRecord, path: str) -> Iterator[Finding]:
         message = "A scale reading has up to ten digits, points and plus signs, such as 2+."
         yield Finding("bad_scale_age", f"{path}.scale_age", message)
     yield from check_text(f"{path}.notes", fish.notes, 200)
+    yield from check_text(f"{path}.age_band", fish.age_band, 50)
 
 
 def _check_totals(catch: CatchRecord, path: str) -> Iterator[Finding]:

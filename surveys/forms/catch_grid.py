@@ -1,6 +1,7 @@
 """The survey form's grid: a row for each species and age class, and a column for each pass."""
 
 import re
+from collections import defaultdict
 from dataclasses import replace
 from typing import Any
 
@@ -38,6 +39,11 @@ class CatchGrid(forms.Form):
     def __init__(self, data: Any, *, record: SurveyRecord, names: SpeciesNames) -> None:
         super().__init__(data, initial=_initial(record))
         self.names = names
+        # A line has no place for the file that its fish came from.
+        self._imported: dict[tuple[Any, FishRecord], list[FishRecord]] = defaultdict(list)
+        for catch in record.catches:
+            for fish in reversed(catch.fish):
+                self._imported[catch.group.species.pk, fish._replace(source="")].append(fish)
         self.stored_bands = any(catch.abundance_band for catch in record.catches)
         cells = [match for name in data or () if (match := CELL.fullmatch(name))]
         rows = max([len(record.catches) + 1, 3, *(int(cell[1]) for cell in cells)])
@@ -154,6 +160,8 @@ class CatchGrid(forms.Form):
             self.add_error(species, str(error))
             return None
         catch = CatchRecord(group, counts, band, None, marked, recaptured, fish=self._fish(row))
+        stored = (self._imported[group.species.pk, fish] or [fish] for fish in catch.fish)
+        catch.fish = [same.pop() for same in stored]
         catch.age_break_mm, catch.mortalities = (values.get(f"row{row}_{name}") for name in DETAILS)
         return catch
 

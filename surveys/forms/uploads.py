@@ -26,13 +26,12 @@ class ManyFiles(forms.FileField):
 class UploadForm(forms.Form):
     uploads = ManyFiles(
         label="Files",
-        help_text="CSV or tab-separated text, up to 200 MB in all",
+        help_text="CSV, Excel, OpenDocument or a zip of them, up to 500 MB in all",
         error_messages={"required": "Choose at least one file."},
     )
     region = forms.ModelChoiceField(
         Region.objects.none(), required=False, label="Region, where a file names none"
     )
-    dry_run = forms.BooleanField(label="Check the files, but store nothing", required=False)
 
     def __init__(self, data: Any, files: Any, *, actor: User) -> None:
         super().__init__(data, files)

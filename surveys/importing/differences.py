@@ -1,6 +1,8 @@
 """Saying how a file's survey differs from the stored one, before anything is changed."""
 
+from collections import Counter
 from collections.abc import Iterator
+from itertools import zip_longest
 from typing import Any
 
 from fisheries_site.display import number
@@ -25,25 +27,36 @@ def _counts(catch: CatchRecord | None) -> str:
     return text
 
 
-def changes(before: SurveyRecord, after: SurveyRecord) -> Finding:
+def changes(before: SurveyRecord, after: SurveyRecord) -> str:
     parts = [
         f"{name} from {_said(old)} to {_said(new)}"
         for name in Survey.OBSERVED
         if (old := getattr(before.survey, name)) != (new := getattr(after.survey, name))
     ]
-    if before.content()["efforts"] != after.content()["efforts"]:
-        parts.append("its efforts")
+    for label, differs in (
+        ("its site", before.survey.site.pk != after.survey.site.pk),
+        ("its efforts", any(a != b for a, b in zip_longest(before.efforts, after.efforts))),
+        ("its passes", before.durations_s != after.durations_s),
+        ("what it looked for", set(before.targets) != set(after.targets)),
+    ):
+        parts += [label] * differs
     was, now = ({catch.group: catch for catch in record.catches} for record in (before, after))
     parts += [
         f"{group} from {_counts(was.get(group))} to {_counts(now.get(group))}"
         for group in was | now
         if _counts(was.get(group)) != _counts(now.get(group))
     ]
-    return warning(
-        "changed",
-        "",
-        ": ".join(["This changes a stored survey", "; ".join(parts)]).strip(": ") + ".",
-    )
+    for group in filter(now.__contains__, was):
+        old, new = was[group], now[group]
+        if Counter(old.fish) != Counter(new.fish):
+            counts = [sum(fish.count for fish in catch.fish) for catch in (old, new)]
+            parts.append(f"the list of {group}, from {counts[0]:,} fish to {counts[1]:,}")
+        parts += [
+            f"{name} of {group} from {_said(getattr(old, name))} to {_said(getattr(new, name))}"
+            for name in ("age_break_mm", "mortalities")
+            if getattr(old, name) != getattr(new, name)
+        ]
+    return "; ".join(parts)
 
 
 def blanks_kept(entry: SurveyEntry, stored: Survey) -> Iterator[Finding]:

@@ -1,31 +1,27 @@
 """An import from start to finish. Every file is checked whole before anything is stored."""
 
-import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+import tempfile
+from collections.abc import Sequence
+from contextlib import closing, suppress
 from pathlib import Path
-
-from django.db import connection, transaction
 
 from fisheries_site.accounts.access import require
 from fisheries_site.accounts.models import User
 from fisheries_site.accounts.roles import Action
-from fisheries_site.findings import refuse_errors
+from fisheries_site.display import day
 from fisheries_site.jobs.kinds import Progress
-from surveys.importing.entries import Reading, SurveyEntry
-from surveys.importing.layouts import LAYOUTS, open_sheet
+from fisheries_site.jobs.models import Job
+from surveys.importing.entries import Reading
+from surveys.importing.gathering import Gatherer
+from surveys.importing.opening import Matches, Opener
+from surveys.importing.planning import WRITTEN, Planner, SurveyPlan, add_history_warnings
 from surveys.importing.report import Place, Report, TooManyErrors
 from surveys.importing.site_matching import UNASSIGNED, SitePlan
-from surveys.importing.survey_matching import add_history_warnings, plan_surveys
-from surveys.importing.table import Unreadable
-from surveys.models import Revision
-from surveys.services.species import add_species
-from surveys.services.surveys import store_surveys
+from surveys.importing.staging import Staging
+from surveys.importing.storing import store
+from surveys.importing.survey_matching import deleted_source_ids
+from surveys.models import ColumnMatch
 from surveys.words import tidy
-
-BATCH = 400
-WRITTEN = ("new", "changed")
-SQLITE_RETRY_SECONDS = 0.11
 
 
 def import_files(
@@ -34,100 +30,86 @@ def import_files(
     files: Sequence[tuple[str, Path]],
     region: str = "",
     dry_run: bool = False,
+    good_only: bool = False,
+    matches: Matches | None = None,
+    saved_matches: Sequence[ColumnMatch] = (),
+    job: Job | None = None,
     progress: Progress = lambda fraction, message: None,
 ) -> Report:
-    """Import (name, path) pairs. `region` applies where a file names none."""
+    """Import (name, path) pairs. `region` applies where a file names none.
+
+    An error stops everything, unless `good_only` asks for the surveys that have none.
+    """
     require(actor, Action.EDIT)
-    report = Report()
-    with suppress(TooManyErrors):
-        reading = Reading(report, default_region=tidy(region) or UNASSIGNED)
-        _read(files, reading, progress)
-        sites = SitePlan(reading, actor)
-        to_write = _check(reading, sites, actor, progress)
-        if not report.errors and not dry_run:
-            _store(reading, sites, to_write, actor, progress)
+    reading = Reading(actor, Report(), default_region=tidy(region) or UNASSIGNED)
+    report, checking = reading.report, 1 if dry_run else 0.4
+
+    def stage(start: float, end: float) -> Progress:
+        return lambda fraction, message: progress(start + (end - start) * fraction, message)
+
+    with tempfile.TemporaryDirectory() as folder, suppress(TooManyErrors):
+        opener = Opener(reading, matches or {}, saved_matches, Path(folder))
+        layouts = opener.open_all(files, lambda name: progress(0, f"Opening {name}"))
+        if not layouts:
+            return report
+        sheets = [layout.sheet for layout in layouts]
+        with closing(Staging(Path(folder) / "staging", sheets)) as staging:
+            gatherer = Gatherer(reading, layouts, staging)
+            gatherer.locate_all(stage(0.05 * checking, 0.3 * checking))
+            sites = SitePlan(reading)
+            gatherer.finish(sites.same_sites())
+            planner = Planner(actor, sites.sites, deleted_source_ids())
+            _check(gatherer, planner, stage(0.3 * checking, checking))
+            sites.settle()
+            report.new_species = len(reading.new_species)
+            if not dry_run and (not report.errors or (good_only and report.has_good_part)):
+                report.muted = True
+                store(reading, sites, gatherer, planner, job, stage(checking, 1))
+                report.stored = True
     return report
 
 
-@contextmanager
-def _reporting(name: str, report: Report) -> Iterator[None]:
-    try:
-        yield
-    except Unreadable as error:
-        report.error(Place(name, error.row), str(error))
-
-
-def _read(files: Sequence[tuple[str, Path]], reading: Reading, progress: Progress) -> None:
-    sheets, seen = [], set()
-    for number, (name, path) in enumerate(files, 1):
-        name = f"{name} (file {number})" if name in seen else name
-        seen.add(name)
-        progress(0.02, f"Opening {name}")
-        with _reporting(name, reading.report):
-            sheets.append(open_sheet(name, path, reading.report))
-    sheets.sort(key=lambda pair: LAYOUTS.index(pair[0]))
-    for done, (layout, sheet) in enumerate(sheets):
-        progress(0.05 + 0.15 * done / len(sheets), f"Reading {sheet.name} ({layout.title})")
-        summary = {"name": sheet.name, "layout": layout.title, "rows": sheet.row_count}
-        reading.report.files.append(summary)
-        with _reporting(sheet.name, reading.report):
-            layout.read(sheet, reading)
-
-
-def _batches(entries: list[SurveyEntry]) -> Iterator[tuple[float, list[SurveyEntry]]]:
-    for start in range(0, len(entries), BATCH):
-        yield start / len(entries), entries[start : start + BATCH]
-
-
-def _check(reading: Reading, sites: SitePlan, actor: User, progress: Progress) -> list[SurveyEntry]:
-    report, to_write, cut = reading.report, [], []
-    # A site's surveys go together, since the zeros implied for each depend on the others.
-    order = {site: position for position, site in enumerate(reading.sites.values())}
-    entries = sorted(reading.surveys.values(), key=lambda entry: order[entry.site])
-    for done, batch in _batches(entries):
-        progress(0.2 + 0.15 * done, f"Checking {len(entries):,} surveys")
-        plans = plan_surveys(batch, sites.sites, actor)
+def _check(gatherer: Gatherer, planner: Planner, progress: Progress) -> None:
+    report, staging = gatherer.report, gatherer.staging
+    done, cut, first_cut = 0, 0, Place("")
+    for batch in staging.batches():
+        progress(done / staging.row_count, f"Checked {report.surveys.total():,} surveys")
+        done += sum(visit[3] for visit in batch)
+        plans = planner.plan(gatherer.entries(batch))
         add_history_warnings([plan for plan in plans if plan.outcome in WRITTEN])
         for plan in plans:
-            report.surveys[plan.outcome] += 1
-            report.fish += sum(sum(catch.record.fished_counts) for catch in plan.entry.catches)
-            for finding in plan.findings:
-                if finding.is_error:
-                    report.error(plan.place_of(finding), finding.message)
-                elif not plan.entry.lost_a_row:
-                    report.warn(plan.place_of(finding), finding.message)
-            if plan.outcome in WRITTEN:
-                to_write.append(plan.entry)
-            if plan.removes_catches:
-                cut.append(plan.entry)
-    if len(cut) > max(2, (report.surveys.total() - report.surveys["new"]) / 4):
-        report.error(
-            Place(cut[0].first.file),
-            f"This would remove species from {len(cut):,} stored surveys, so it looks like a "
-            "filtered download. Import the file with all its rows.",
+            _report(plan, gatherer)
+            if plan.removes_catches and plan.outcome == "changed":
+                cut, first_cut = cut + 1, plan.entry.first
+        wanted = {
+            plan.entry.first: plan.record.history_warnings
+            for plan in plans
+            if plan.outcome in (*WRITTEN, "waiting")
+        }
+        if wanted:
+            staging.keep(batch, wanted)
+    if cut > max(2, (report.surveys["changed"] + report.surveys["unchanged"]) / 4):
+        report.block(
+            Place(first_cut.file),
+            f"This would remove species from {cut:,} stored surveys, so it looks like a filtered "
+            "download. Import the file with all its rows.",
         )
-    return to_write
 
 
-def _store(
-    reading: Reading, sites: SitePlan, entries: list[SurveyEntry], actor: User, progress: Progress
-) -> None:
-    """Each batch commits with its results, so others can work and a stopped import can resume."""
-    progress(0.35, "Storing sites")
-    with transaction.atomic():
-        for species in reading.new_species:
-            add_species(species)
-        sites.store()
-    for done, batch in _batches(entries):
-        if done and connection.vendor == "sqlite":
-            # SQLite has no queue of writers. Pause long enough for a waiting one to get in.
-            time.sleep(SQLITE_RETRY_SECONDS)
-        progress(0.4 + 0.6 * done, f"Storing and grading {len(entries):,} surveys")
-        with transaction.atomic():
-            # Planned again under a lock, in case someone has edited one of these meanwhile.
-            plans = plan_surveys(batch, sites.sites, actor, lock=True)
-            refuse_errors(finding for plan in plans for finding in plan.findings)
-            for plan in plans:
-                plan.record.history_warnings = plan.entry.history_warnings
-            records = [plan.record for plan in plans if plan.outcome in WRITTEN]
-            store_surveys(actor=actor, records=records, change=Revision.Change.IMPORTED)
+def _report(plan: SurveyPlan, gatherer: Gatherer) -> None:
+    report, entry, survey = gatherer.report, plan.entry, plan.record.survey
+    is_good = plan.outcome != "refused"
+    for finding, place in plan.findings:
+        if finding.is_error or is_good:
+            report.add(place, finding, gatherer.value_at(place))
+    site = str(survey.site) if survey.site.name or survey.site.source_id else ""
+    number = f"NFPD survey {entry.source_id}" if entry.source_id else ""
+    title = ", ".join(filter(None, [site, day(survey.date), number])) or "No site or date"
+    report.count_survey(plan.outcome, title, entry.first, survey.pk if is_good else None)
+    if is_good:
+        catches = [catch.record for catch in entry.catches]
+        listed = 0 if entry.has_counts else sum(fish.record.count for fish in entry.fish)
+        report.fish += listed + sum(sum(catch.fished_counts) for catch in catches)
+        report.measured += len(entry.fish) + len(entry.measurements)
+        if entry.site:
+            entry.site.is_wanted = True

@@ -1,136 +1,162 @@
 """Reading a table's cells by column, with each failure reported at its row and column."""
 
-from collections.abc import Callable, Collection, Iterator
+import datetime
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from decimal import Decimal
+from functools import lru_cache
 from typing import TypeVar
 
+from fisheries_site.cell_text import BLANKS, unescape
 from surveys.checks import check_counts
-from surveys.dates import numeric_parts, parse_date
+from surveys.dates import parse_date
+from surveys.importing.conventions import Conventions
+from surveys.importing.files.table import Table
 from surveys.importing.report import Place, Report
-from surveys.importing.table import Table, Unreadable
-from surveys.numbers import decimal_mark_of, parse_number, parse_whole
+from surveys.numbers import parse_number, parse_whole
 from surveys.words import quoted, tidy
 
 Value = TypeVar("Value")
 
-BLANKS = {"", "na", "n/a", "#n/a", "null", "-", "–", "—"}
+TOTAL = re.compile(r"(?i)((grand|sub)[- ]?)?totals?:?|all (species|sites|passes|runs)")
+PART_TOTAL = re.compile(r"(?i)sum|.* (sub)?totals?:?|(sub)?totals?:? .*")
+FILL_IN = "Fill it in on every row, and do not merge cells."
 
 
 class Sheet:
-    """A table whose columns have been named, with its way of writing dates and decimals."""
+    """A table whose columns have been named. Its rows hold only those, then any fixed values."""
 
-    def __init__(self, name: str, table: Table, columns: dict[str, int], report: Report) -> None:
-        self.name, self.table, self.columns, self.report = name, table, columns, report
-        self.decimal_mark: str | None = None
-        self.month_first = False
-        self.row_count = 0
+    def __init__(
+        self,
+        table: Table,
+        positions: Mapping[str, int],
+        factors: Mapping[str, Decimal],
+        fixed: Mapping[str, str],
+        report: Report,
+    ) -> None:
+        self.name, self.table, self.report = table.source.name, table, report
+        self.positions, self.factors, self.fixed = positions, factors, fixed
+        self.columns = {column: index for index, column in enumerate([*positions, *fixed])}
+        self.conventions = Conventions()
 
     def heading(self, column: str) -> str:
         """A column's name as the file spells it."""
-        return self.table.header[self.columns[column]] if column in self.columns else column
+        return self.table.header[self.positions[column]] if column in self.positions else column
 
-    def learn_conventions(self, number_columns: Collection[str], date_column: str) -> None:
-        """Decide once for the whole file what 1,234 and 4/8/11 mean."""
-        numbers: set[str] = set()
-        dates: dict[str, int] = {}
-        present = [column for column in number_columns if column in self.columns]
+    def picker(self, columns: Iterable[str]) -> Callable[["Row"], list[str]]:
+        """Rows repeat their site and survey, which need reading only when these cells change."""
+        indexes = [self.columns[column] for column in columns if column in self.columns]
+        return lambda row: [row.cells[index] for index in indexes]
+
+    def rows(self, label_columns: Iterable[str]) -> Iterator["Row"]:
+        """Leaves out totals, which are known by their label columns, and repeated headers."""
+        header, positions, fixed = (
+            self.table.header,
+            self.positions.values(),
+            [*self.fixed.values()],
+        )
+        named = [index for index, name in enumerate(header) if name or index in positions]
+        width = max([*named, *self.conventions.numbering]) + 1
+        unnamed = sorted(set(range(named[0], width)) - {*named, *self.conventions.numbering})
+        labels = [self.positions[column] for column in label_columns if column in self.positions]
         for number, cells in self.table.rows():
-            row = Row(self, number, cells)
-            self.row_count += 1
-            numbers.update(text for text in map(row.text, present) if not text.isdigit())
-            dates.setdefault(row.text(date_column), number)
-        marks = {decimal_mark_of(text) for text in numbers} - {None}
-        if not marks and self.table.delimiter == ",":
-            marks = {"."}
-        self.decimal_mark = marks.pop() if len(marks) == 1 else None
-        self._learn_date_order(dates, Place(self.name, None, self.heading(date_column)))
-
-    def _learn_date_order(self, dates: dict[str, int], place: Place) -> None:
-        parts = {text: pair for text in dates if (pair := numeric_parts(text))}
-        day_first = next((t for t, (a, b) in parts.items() if b <= 12 < a <= 31), None)
-        month_first = next((t for t, (a, b) in parts.items() if a <= 12 < b <= 31), None)
-        if day_first and month_first:
-            self.report.error(
-                place._replace(row=dates[month_first]),
-                f"The dates are in two orders: {quoted(month_first)} has the month first, and "
-                f"{quoted(day_first)} in row {dates[day_first]} has the day first.",
-            )
-        elif month_first:
-            self.month_first = True
-            self.report.warn(place, f"Dates are read month first, as in {quoted(month_first)}.")
-        elif not day_first and any(a != b for a, b in parts.values()):
-            self.report.warn(place, "The dates could be in either order. They are read day first.")
-
-    def _row_number_columns(self) -> set[int]:
-        """Columns with no heading whose whole numbers rise all the way down, as no catch does."""
-        unnamed = [index for index, name in enumerate(self.table.header) if index and not name]
-        last = dict.fromkeys(unnamed if self.row_count >= 5 else [], -1)
-        for _, cells in self.table.rows():
-            if not last:
-                break
-            texts = {index: "".join(cells[index : index + 1]).strip() for index in last}
-            numbers = {
-                i: int(text) for i, text in texts.items() if text.isdecimal() and len(text) < 10
-            }
-            last = {index: number for index, number in numbers.items() if number > last[index]}
-        return set(last)
-
-    def rows(self) -> Iterator["Row"]:
-        if not self.row_count:
-            raise Unreadable("There are no rows below the header.")
-        named = [index for index, name in enumerate(self.table.header) if name]
-        numbering = self._row_number_columns()
-        width = max([*named, *numbering]) + 1
-        unnamed = sorted(set(range(named[0], width)) - {*named, *numbering})
-        for number, cells in self.table.rows():
-            row = Row(self, number, cells)
-            if any(map(str.strip, cells[width:])):
-                row.error("", "This row has more cells than the header. Is there a stray comma?")
+            place, is_short = Place(self.name, number), len(cells) < width
+            cells += [""] * (width - len(cells))
+            if label := _total_label(cells, labels, named[0]):
+                self.report.warn(place, "This is a row of totals, so it is not read.", label)
                 continue
-            for index in unnamed:
-                if index < len(cells) and cells[index].strip():
-                    message = f"{quoted(cells[index])} is in a column with no heading."
-                    row.error(f"number {index + 1}", message)
-            if len(cells) < width:
-                message = (
-                    "This row is shorter than the header. The missing cells are read as blank."
+            if cells[named[-1]] == header[named[-1]] and cells[:width] == header[:width]:
+                continue
+            row = Row(self, number, [cells[index] for index in positions] + fixed)
+            if len(cells) > width and (extra := "".join(cells[width:]).strip()):
+                row.is_sound, row.is_aligned = False, bool(self.table.source.workbook)
+                advice = "Give it a heading." if row.is_aligned else "Is there a stray comma?"
+                self.report.error(
+                    place, f"This row has more cells than the header. {advice}", extra
                 )
-                self.report.warn(row.place(""), message)
+            for index in unnamed if row.is_sound else ():
+                if text := cells[index].strip():
+                    row.is_sound = False
+                    message = f"{quoted(text)} is in a column with no heading. Name it or clear it."
+                    self.report.error(place._replace(column=f"number {index + 1}"), message, text)
+            if is_short and not self.table.source.workbook:
+                message = "This row is shorter than the header. Its last cells are read as blank."
+                self.report.warn(place, message)
             yield row
+
+
+@lru_cache(maxsize=4096)
+def _total_strength(text: str) -> int:
+    text = text.strip()
+    return 2 if TOTAL.fullmatch(text) else int(bool(PART_TOTAL.fullmatch(text)))
+
+
+def _total_label(cells: list[str], labels: list[int], first_named: int) -> str:
+    """“Ford total” could be a site's name, so it counts only where another label is blank."""
+    for index in (*range(first_named), *labels):
+        strength = _total_strength(cells[index])
+        if strength == 2 or (strength and not all(cells[i].strip() for i in labels[:3])):
+            return cells[index].strip()
+    return ""
+
+
+@lru_cache(maxsize=4096)
+def _cleaned(text: str) -> str:
+    text = tidy(text)
+    return "" if text.lower() in BLANKS else unescape(text)
+
+
+@lru_cache(maxsize=4096)
+def _date(text: str, month_first: bool) -> datetime.date:
+    return parse_date(text, month_first=month_first, day_numbers=True)
 
 
 class Row:
     """Readers give None for a blank, and also for a failure, which they report."""
 
-    __slots__ = ("cells", "failures", "number", "sheet")
+    __slots__ = ("cells", "failures", "is_aligned", "is_sound", "number", "sheet")
 
     def __init__(self, sheet: Sheet, number: int, cells: list[str]) -> None:
         self.sheet, self.number, self.cells = sheet, number, cells
-        self.failures = 0
+        self.failures, self.is_sound, self.is_aligned = 0, True, True
 
     def place(self, column: str) -> Place:
         return Place(self.sheet.name, self.number, self.sheet.heading(column))
 
-    def error(self, column: str, message: str) -> None:
+    def error(self, column: str, message: str, code: str = "") -> None:
         self.failures += 1
-        self.sheet.report.error(self.place(column), message)
+        if self.is_aligned:  # or else every cell after the stray comma would be wrong too
+            self.sheet.report.error(self.place(column), message, self.raw(column), code)
+
+    def warn(self, column: str, message: str, code: str = "") -> None:
+        self.sheet.report.warn(self.place(column), message, self.raw(column), code)
+
+    def raw(self, column: str) -> str:
+        index = self.sheet.columns.get(column)
+        return "" if index is None else self.cells[index].strip()
+
+    def under(self, heading: str) -> str:
+        column = next((c for c in self.sheet.columns if self.sheet.heading(c) == heading), "")
+        return self.raw(column)
 
     def text(self, column: str) -> str:
         index = self.sheet.columns.get(column)
-        if index is None or index >= len(self.cells):
+        if index is None:
             return ""
         text = self.cells[index]
-        if not text or text.isdigit():
-            return text
-        text = tidy(text)
-        return "" if text.lower() in BLANKS else text
+        return text if not text or text.isdigit() else _cleaned(text)
+
+    def prose(self, column: str) -> str:
+        """With its own spacing and line breaks."""
+        return unescape(self.raw(column)) if self.text(column) else ""
 
     def require(self, *columns: str) -> None:
         for column in columns:
             if not self.text(column):
-                self.error(column, "This cannot be blank.")
+                self.error(column, f"This cannot be blank. {FILL_IN}")
 
     def read(self, column: str, parse: Callable[[str], Value]) -> Value | None:
-        if text := self.text(column):
+        if (text := self.text(column)) and text.lower() not in BLANKS:
             try:
                 return parse(text)
             except ValueError as error:
@@ -138,10 +164,30 @@ class Row:
         return None
 
     def real(self, column: str) -> float | None:
-        return self.read(column, lambda text: parse_number(text, self.sheet.decimal_mark))
+        """In our unit."""
+        if column not in self.sheet.columns:
+            return None
+        mark, sign = self.sheet.conventions.decimal_mark, "%" * column.endswith("_percent")
+        value = self.read(column, lambda text: parse_number(text.removesuffix(sign).strip(), mark))
+        if value and column in self.sheet.factors:
+            # In decimals, so that 0.29 m is 29 cm exactly.
+            return float(Decimal(repr(value)) * self.sheet.factors[column])
+        return value
 
     def whole(self, column: str) -> int | None:
-        return self.read(column, lambda text: parse_whole(text, self.sheet.decimal_mark))
+        text = self.text(column)
+        if not text or (len(text) < 16 and text.isascii() and text.isdigit()):
+            return int(text) if text else None
+        return self.read(
+            column, lambda text: parse_whole(text, self.sheet.conventions.decimal_mark)
+        )
+
+    def rounded(self, column: str) -> int | None:
+        """For a measure that is stored in whole units."""
+        if column not in self.sheet.factors and self.text(column).isdecimal():
+            return self.whole(column)
+        value = self.real(column)
+        return None if value is None else int(max(-1e15, min(value, 1e15)) + 0.5)
 
     def identifier(self, column: str) -> int | None:
         value = self.whole(column)
@@ -150,13 +196,13 @@ class Row:
             return None
         return value
 
-    def date(self, column: str) -> object:
-        return self.read(column, lambda text: parse_date(text, month_first=self.sheet.month_first))
+    def date(self, column: str) -> datetime.date | None:
+        return self.read(column, lambda text: _date(text, self.sheet.conventions.month_first))
 
     def counts(self, columns: list[str]) -> list[int | None] | None:
         """The catches of each pass, or None if any of them is wrong."""
         before = self.failures
         counts = [self.whole(column) for column in columns]
         for finding in check_counts(counts, ""):
-            self.error(columns[int(finding.field.strip("[]"))], finding.message)
+            self.error(columns[int(finding.field.strip("[]"))], finding.message, finding.code)
         return counts if self.failures == before else None

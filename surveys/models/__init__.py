@@ -2,6 +2,7 @@ from surveys.models.attachments import Attachment
 from surveys.models.catches import Catch, Pass, PassCount, Target
 from surveys.models.entry import Draft, Submission
 from surveys.models.fish import Fish
+from surveys.models.imports import ColumnMatch, HeldMeasurements
 from surveys.models.places import River, Site
 from surveys.models.revisions import Revision
 from surveys.models.species import Species, SpeciesName
@@ -10,8 +11,10 @@ from surveys.models.surveys import Survey, SurveyWarning
 __all__ = [
     "Attachment",
     "Catch",
+    "ColumnMatch",
     "Draft",
     "Fish",
+    "HeldMeasurements",
     "Pass",
     "PassCount",
     "Revision",

@@ -3,7 +3,7 @@ from django.db.models import F, Q
 
 from surveys import limits
 from surveys.models.catches import Catch
-from surveys.vocabulary import LifeStage, Origin
+from surveys.vocabulary import FishSource, LifeStage, Origin
 
 
 class Fish(models.Model):
@@ -19,6 +19,8 @@ class Fish(models.Model):
     life_stage = models.CharField(max_length=10, choices=LifeStage, blank=True)
     origin = models.CharField(max_length=10, choices=Origin, blank=True)
     notes = models.CharField(max_length=200, blank=True)
+    age_band = models.CharField(max_length=50, blank=True)  # as its file gave it
+    source = models.CharField(max_length=10, choices=FishSource, blank=True)
 
     class Meta:
         constraints = [

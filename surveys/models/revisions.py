@@ -3,6 +3,7 @@ from typing import Any
 from django.db import models
 
 from fisheries_site.accounts.models import Region, User
+from fisheries_site.jobs.models import Job
 
 
 class Revision(models.Model):
@@ -22,6 +23,7 @@ class Revision(models.Model):
         DELETED = "deleted"
         RESTORED = "restored"
         MERGED = "merged"
+        UNDONE = "undone", "Import undone"
 
     MAX_COMMENT = 2_000
 
@@ -33,6 +35,8 @@ class Revision(models.Model):
     made_at = models.DateTimeField(auto_now_add=True)
     content = models.JSONField()
     comment = models.TextField(blank=True)
+    # The import, or the undoing of one, that made the change.
+    job = models.ForeignKey(Job, null=True, on_delete=models.SET_NULL, related_name="+")
 
     class Meta:
         ordering = ["pk"]
@@ -47,7 +51,14 @@ class Revision(models.Model):
 
     @classmethod
     def of(
-        cls, row: Any, region_id: int, change: str, actor: User, content: Any, comment: str = ""
+        cls,
+        row: Any,
+        region_id: int,
+        change: str,
+        actor: User,
+        content: Any,
+        comment: str = "",
+        job: Job | None = None,
     ) -> "Revision":
         return cls(
             subject=row._meta.model_name,
@@ -57,4 +68,5 @@ class Revision(models.Model):
             actor_id=actor.pk,
             content=content,
             comment=comment,
+            job=job,
         )

@@ -9,6 +9,7 @@ from fisheries_site.accounts.access import require
 from fisheries_site.accounts.models import Region, User
 from fisheries_site.accounts.roles import Action
 from fisheries_site.findings import Finding, Refused, refuse_errors
+from fisheries_site.jobs.models import Job
 from surveys.checks import check_site
 from surveys.checks.values import check_text
 from surveys.grid import parse_grid_reference
@@ -67,7 +68,7 @@ def save_site(*, actor: User, site: Site, river_name: str, version: int | None =
     place_on_grid(site)
     same_river = site.river and site.river.region_id == site.region_id
     if not (same_river and site.river_name == river_name):
-        site.river = _river_named(site.region, river_name)
+        site.river = river_named(site.region, river_name)
     _refuse_twin(site)
     if not stored or site_content(site) != site_content(stored):
         site.edited_here = True
@@ -76,7 +77,7 @@ def save_site(*, actor: User, site: Site, river_name: str, version: int | None =
     return site
 
 
-def _river_named(region: Region, name: str) -> River | None:
+def river_named(region: Region, name: str) -> River | None:
     if not name:
         return None
     known = [river for river in region.rivers.all() if name_key(river.name) == name_key(name)]
@@ -92,7 +93,7 @@ def _refuse_twin(site: Site) -> None:
 
 
 @transaction.atomic
-def store_sites(*, actor: User, sites: Sequence[Site], change: str) -> None:
+def store_sites(*, actor: User, sites: Sequence[Site], change: str, job: Job | None = None) -> None:
     """Write sites that have passed their checks, and regrade the surveys that they affect."""
     for site in sites:
         require(actor, Action.EDIT, site.region.pk)
@@ -107,7 +108,8 @@ def store_sites(*, actor: User, sites: Sequence[Site], change: str) -> None:
                 regrade.append(site.pk)
     Site.objects.bulk_create([site for site in sites if site.pk is None])
     Revision.objects.bulk_create(
-        Revision.of(site, site.region_id, change, actor, site_content(site)) for site in sites
+        Revision.of(site, site.region_id, change, actor, site_content(site), job=job)
+        for site in sites
     )
     if ids := list(Survey.objects.filter(site__in=regrade).values_list("pk", flat=True)):
         surveys_changed.send(Survey, ids=ids)

@@ -8,6 +8,7 @@ from fisheries_site.accounts.access import require
 from fisheries_site.accounts.models import User
 from fisheries_site.accounts.roles import Action
 from fisheries_site.findings import Finding, Refused, refuse_errors
+from fisheries_site.jobs.models import Job
 from surveys.checks import check_history, check_survey
 from surveys.models import Revision, Survey, SurveyWarning
 from surveys.records import SurveyRecord, load_record
@@ -90,7 +91,9 @@ def locked(survey: Survey, version: int | None) -> Survey:
 
 
 @transaction.atomic
-def store_surveys(*, actor: User, records: Sequence[SurveyRecord], change: str) -> None:
+def store_surveys(
+    *, actor: User, records: Sequence[SurveyRecord], change: str, job: Job | None = None
+) -> None:
     """Check and write a batch of surveys, with their results. A change undoes an approval."""
     warnings = []
     for record in records:
@@ -127,20 +130,26 @@ def store_surveys(*, actor: User, records: Sequence[SurveyRecord], change: str) 
         )
         for survey, found in warnings
     )
-    Revision.objects.bulk_create(revision_of(record, change, actor) for record in records)
+    Revision.objects.bulk_create(revision_of(record, change, actor, job=job) for record in records)
     surveys_changed.send(Survey, ids=[s.pk for s in surveys], left_site_ids=left_site_ids)
 
 
-def revision_of(record: SurveyRecord, change: str, actor: User, comment: str = "") -> Revision:
-    survey = record.survey
-    return Revision.of(survey, survey.site.region_id, change, actor, record.content(), comment)
+def revision_of(
+    record: SurveyRecord, change: str, actor: User, comment: str = "", job: Job | None = None
+) -> Revision:
+    survey, catches = record.survey, [catch for catch in record.catches if catch.source_id]
+    ids = {f"{catch.group.species} {catch.group.age_class}": catch.source_id for catch in catches}
+    content = record.content() | {"catch_source_ids": ids}
+    return Revision.of(survey, survey.site.region_id, change, actor, content, comment, job)
 
 
-def set_state(actor: User, survey: Survey, state: str, comment: str = "") -> None:
+def set_state(
+    actor: User, survey: Survey, state: str, comment: str = "", job: Job | None = None
+) -> None:
     """For a survey that the caller has locked."""
     survey.state = state
     survey.save(update_fields=["state", "updated_at"])
-    revision_of(load_record(survey), state, actor, comment).save()
+    revision_of(load_record(survey), state, actor, comment, job).save()
 
 
 @transaction.atomic
@@ -170,13 +179,7 @@ def delete_survey(*, actor: User, survey: Survey) -> None:
     require(actor, Action.EDIT, survey.site.region_id)
     record = load_record(survey)
     revision = revision_of(record, Revision.Change.DELETED, actor, str(survey))
-    revision.content |= {
-        "version": survey.version,
-        "edited_here": survey.edited_here,
-        "catch_source_ids": {
-            f"{c.group.species} {c.group.age_class}": c.source_id for c in record.catches
-        },
-    }
+    revision.content |= {"version": survey.version, "edited_here": survey.edited_here}
     revision.save()
     survey.delete()
     surveys_changed.send(Survey, ids=[], left_site_ids={survey.site_id})

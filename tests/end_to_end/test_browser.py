@@ -7,15 +7,22 @@ from playwright.sync_api import expect
 
 from tests.support.browsing import fill, log_in
 from tests.support.reading import rows_of
+from tests.support.workbooks import xlsx
 
 SHEET = "region,site,date,area_m2,species,age_class,pass_1,pass_2,pass_3\n"
 
 
-def upload(page, text):
+def upload(page, content, name="season.csv"):
     page.goto("/imports/")
-    file = {"name": "season.csv", "mimeType": "text/csv", "buffer": text.encode()}
+    content = content.encode() if isinstance(content, str) else content
+    file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
     page.get_by_label("Files", exact=True).set_input_files(file)
-    page.get_by_role("button", name="Import").click()
+    page.get_by_role("button", name="Check the files").click()
+
+
+def confirm(page, button="Import"):
+    page.get_by_role("button", name=button, exact=True).click()
+    expect(page.get_by_role("heading", name="Import finished")).to_be_visible()
 
 
 @pytest.mark.parametrize("width_px", [1280, 360])
@@ -24,7 +31,7 @@ def test_every_page_fits_the_screen(page, width_px):
     paths = "/ /sites/ /sites/2/ /sites/new/ /surveys/ /surveys/12/ /surveys/250/ /surveys/12/edit/"
     slugs = ["", "removal/?example", "depletion/?example", "riverside/?pass1=38&pass2=26"]
     paths += "".join(f" /calculators/{slug}" for slug in slugs)
-    for path in [*paths.split(), "/imports/", "/users/", "/users/new/", "/account/", "/sources/"]:
+    for path in [*paths.split(), "/imports/", "/surveys/age-splits/", "/users/", "/users/new/", "/account/", "/sources/"]:
         assert page.goto(path).status == 200, path
         assert page.evaluate("document.documentElement.scrollWidth") <= width_px, path
 
@@ -101,7 +108,7 @@ def test_marks_are_asked_for_only_in_a_mark_recapture_survey(page):
 def test_the_field_card_prints_on_one_page(page):
     rows = [f"Fens,Lode,{2000 + n}-08-04,99,Dace,,{30 + 9 * n},26,12,Cam\n" for n in range(9)]
     upload(page, SHEET.replace("\n", ",river\n") + "".join(rows))
-    expect(page.get_by_role("heading", name="Import finished")).to_be_visible()
+    confirm(page)
     page.goto("/calculators/field-card/")
     page.get_by_label("River and fish").select_option(label="Cam (Fens): Dace")
     page.get_by_role("button", name="Make the card").click()
@@ -109,28 +116,47 @@ def test_the_field_card_prints_on_one_page(page):
     assert re.findall(rb"/Count (\d+)", page.pdf(format="A4")) == [b"1"]
 
 
-def test_an_upload_goes_through_the_broker_to_the_worker(page, server):
-    upload(page, SHEET + "Uplands,Ford,2020-08-04,200,Salmon,Parr,38,26,12\n")
-    expect(page.get_by_role("heading", name="Import finished")).to_be_visible()
-    expect(page.get_by_text("1 survey (1 new) and 76 fish")).to_be_visible()
+def test_15000_rows_from_upload_through_preview_to_results(page, server):
+    rows = [
+        f"Uplands,Ford {site},14/8/20,200,Salmon,{run},{55 + n % 12 if n % 2 else 110 + n % 30}\n"
+        for site in range(100)
+        for run, caught in enumerate((76, 52, 22), 1)
+        for n in range(caught)
+    ]
+    upload(page, "Region,Site,Date,Area (m2),Species,Run,Length (mm)\n" + "".join(rows))
+    expect(page.get_by_role("progressbar")).to_be_visible()
+    expect(page.get_by_role("heading", name="Check before importing")).to_be_visible()
+    expect(page.get_by_text("100 surveys (100 new), 15,000 rows")).to_be_visible()
+    confirm(page)
 
     page.get_by_role("link", name="See the surveys").click()
-    page.get_by_label("Site, river or grid reference").fill("uplands")
+    page.get_by_label("Site, river or grid reference").fill("uplands 99")
     page.get_by_role("button", name="Search").click()
+    page.get_by_text("Download", exact=True).click()
     with page.expect_download() as download:
-        page.get_by_role("link", name="Download results").click()
-    (row,) = rows_of(download.value.path().read_text(encoding="utf-8-sig"))
-    assert (row["estimate"], row["grade"]) == ("91", "A")
+        page.get_by_role("link", name="Results as CSV").click()
+    results = rows_of(download.value.path().read_text(encoding="utf-8-sig"))
+    assert [(row["age_class"], row["catches"]) for row in results] == [
+        *[("0+", "38 26 11"), (">0+", "38 26 11")]
+    ]
+    assert results[1]["grade"] == "A"  # the catch alone is over its boundary
     if server.redis:
         assert server.redis.info("commandstats")["cmdstat_lpush"]["calls"] > 0
     on_disk = list((server.data / "broker" / "control").iterdir())
     assert bool(on_disk) != bool(server.redis)
 
 
-def test_an_upload_with_errors_lists_them(page):
-    upload(page, SHEET + "Uplands,Weir,2020-08-04,200,Brown trot,Parr,4,-2,\n")
-    expect(page.get_by_role("heading", name="The import failed")).to_be_visible()
-    expect(page.locator("tbody tr")).to_contain_text(["Did you mean Brown trout?", "not -2"])
+def test_an_odd_workbook_is_matched_and_its_good_survey_imported_and_undone(page):
+    rows = [["Stn", "When", "Taxon", "Shock 1"], ["Gill", "14/8/20", "Roach", 4]]
+    upload(page, xlsx({"Data": [*rows, ["Weir", "14/8/20", "Brown trot", 2]]}), "old.xlsx")
+    page.get_by_role("link", name="Match the columns").click()
+    fill(page, {"Taxon": "Species"})
+    page.get_by_role("button", name="Check the file with this match").click()
+    expect(page.get_by_text("Did you mean Brown trout?")).to_be_visible()
+    confirm(page, "Import the good surveys only")
+    page.get_by_role("link", name="Undo this import").click()
+    page.get_by_role("button", name="Undo the import").click()
+    expect(page.get_by_text("1 survey removed, 1 site removed")).to_be_visible()
 
 
 def test_the_form_gets_ready_for_no_signal(page):

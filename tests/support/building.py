@@ -2,15 +2,17 @@
 
 import datetime
 import itertools
+import json
 
 from django.apps import apps
 
+from classification.exports import result_rows
 from classification.models import Result
 from fisheries_site.accounts.models import Region, User
 from surveys.fish_lines import parse_line
 from surveys.models import Site, Survey
-from surveys.records import CatchRecord, SurveyRecord
-from surveys.services.sites import save_site
+from surveys.records import CatchRecord, SurveyRecord, load_records
+from surveys.services.sites import save_site, site_content
 from surveys.services.surveys import save_survey
 from surveys.species_names import SpeciesNames
 
@@ -83,3 +85,26 @@ def everything_stored():
     for label in ("surveys", "estimation", "classification"):
         models += apps.get_app_config(label).get_models()
     return {model.__name__: list(model.objects.order_by("pk").values()) for model in models}
+
+
+def snapshot():
+    """Sites, surveys and results without their ids, to compare across installations."""
+    sites = {
+        site.pk: site_content(site) | {"edited": site.edited_here} for site in Site.objects.all()
+    }
+    surveys = [
+        record.content()
+        | {
+            "site_id": sites[record.survey.site_id],
+            "standing": [record.survey.state, record.survey.edited_here],
+            "catch_ids": sorted(catch.source_id or 0 for catch in record.catches),
+        }
+        for record in load_records(Survey.objects.all())
+    ]
+    header, *rows = result_rows(Survey.objects.all())
+    results = [dict(zip(header, row, strict=True), site_id=0, survey_id=0) for row in rows]
+    parts = {"sites": sites.values(), "surveys": surveys, "results": results}
+    return {
+        name: sorted(json.dumps(row, sort_keys=True, default=str) for row in part)
+        for name, part in parts.items()
+    }

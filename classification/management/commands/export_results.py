@@ -7,11 +7,18 @@ from django.core.management import CommandError
 
 from classification.exports import result_rows
 from fisheries_site.accounts.models import Region, User
+from fisheries_site.downloads import csv_lines
 from fisheries_site.installation import InstalledCommand
-from fisheries_site.spreadsheets import csv_lines
 from surveys.models import Survey
 from surveys.selection import select
 from surveys.words import name_key
+
+
+def region_filter(name: str | None) -> dict[str, int]:
+    regions = {name_key(known.name): known.pk for known in Region.objects.all()}
+    if name and name_key(name) not in regions:
+        raise CommandError(f"There is no region called {name}.")
+    return {"region": regions[name_key(name)]} if name else {}
 
 
 class Command(InstalledCommand):
@@ -24,10 +31,7 @@ class Command(InstalledCommand):
         parser.add_argument("--region", metavar="NAME", help="only this region")
 
     def handle(self, *args: Any, region: str | None, **options: Any) -> None:
-        regions = {name_key(known.name): known.pk for known in Region.objects.all()}
-        if region and name_key(region) not in regions:
-            raise CommandError(f"There is no region called {region}.")
-        filters = {"region": regions[name_key(region)]} if region else {}
+        filters = region_filter(region)
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8")
         for line in csv_lines(result_rows(select(Survey.objects, User.command_line(), filters))):

@@ -7,35 +7,49 @@ from django.core.management import CommandError
 from fisheries_site.installation import InstalledCommand
 from fisheries_site.jobs.models import Job
 from fisheries_site.jobs.runner import run_here
-from surveys.importing.report import Problem
+from surveys.importing import printing
+from surveys.models import ColumnMatch
+from surveys.services.undo import has_stored_anything
 
 
 class Command(InstalledCommand):
-    help = "Import survey sheets and NFPD counts and sites files, and compute their results."
+    help = (
+        "Import survey sheets and NFPD files (CSV, workbooks or zips), and compute their results."
+    )
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
-        parser.add_argument(
-            "--region", default="", metavar="NAME", help="the region, where a file names none"
-        )
-        parser.add_argument("--dry-run", action="store_true", help="check, but store nothing")
+        add = parser.add_argument
+        add("files", nargs="+", type=Path, metavar="FILE")
+        add("--region", default="", metavar="NAME", help="the region, where a file names none")
+        add("--dry-run", action="store_true", help="show what would happen, but store nothing")
+        add("--good-only", action="store_true", help="import the surveys that have no errors")
+        add("--match", action="append", default=[], metavar="NAME", help="use a saved column match")
 
-    def handle(self, *args: Any, files: list[Path], region: str, dry_run: bool, **_: Any) -> None:
-        names = [file.name for file in files]
+    def handle(self, *args: Any, files: list[Path], match: list[str], **options: Any) -> None:
+        for name in match:
+            if (count := ColumnMatch.objects.filter(name=name).count()) != 1:
+                raise CommandError(f"There are {count or 'no'} saved column matches called {name}.")
+        # A name that is not valid text could not be stored.
+        names = [file.name.encode(errors="replace").decode() for file in files]
         job = run_here(
             kind="import",
             title=", ".join(names),
             arguments={
                 "names": names,
-                "paths": [str(file.absolute()) for file in files],
-                "region": region,
-                "dry_run": dry_run,
+                "paths": [file.absolute().as_uri() for file in files],
+                "saved_matches": match,
+                **{name: options[name] for name in ("region", "dry_run", "good_only")},
             },
             watch=lambda fraction, message: self.report_progress(f"{fraction:4.0%} {message}"),
         )
-        for kind in ("warning", "error"):
-            for problem in job.report.get(f"{kind}s", []):
-                self.report_progress(f"{kind.title()}: {Problem(*problem)}")
+        shown = None if options["verbosity"] > 1 else printing.SHOWN
+        for line in printing.contents(job.report, shown):
+            (self.stdout.write if options["dry_run"] else self.report_progress)(line)
+        for line in printing.problems(job.report, shown):
+            self.report_progress(line)
+        if has_stored_anything(job):
+            self.report_progress(f"To undo this import: fisheries undo_import {job.pk}")
         if job.status != Job.Status.DONE:
-            raise CommandError(job.message)
+            offer = " To import the good surveys only, add --good-only."
+            raise CommandError(job.message + offer * bool(job.report.get("has_good_part")))
         self.stdout.write(job.message)

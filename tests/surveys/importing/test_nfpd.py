@@ -5,23 +5,7 @@ import pytest
 from surveys.models import Site, Species, Survey
 from surveys.records import load_record
 from tests.support.building import everything_stored, results_of
-
-SITES = (
-    "SITE_ID,SITE_NAME,NEW_AREA_NAME,SITE_PARENT_NAME,SITE_RANKED_NGR\n7,Ford,West,DEE,SJ123456\n"
-)
-ROW = {
-    **{"SITE_ID": 7, "SITE_NAME": "Ford", "SURVEY_ID": 70, "EVENT_DATE": "2020-08-04"},
-    **{"FISHED_AREA": 200, "SURVEY_METHOD": "PDC ELECTRIC FISHING", "NO_OF_RUNS": 3},
-    **{"SURVEY_STRATEGY": "CATCH DEPLETION SAMPLE", "IS_SPECIES_SELECTIVE": "No"},
-    **{"SPECIES_ID": 194, "SPECIES_NAME": "Roach", "RUN1": 38, "RUN2": 26, "RUN3": 12},
-    **{"SPCSNO": 12345, "OBSERVED_ABUNDANCE": "", "ZERO_CATCH": "No"},
-}
-NO_RUNS = {"RUN1": "", "RUN2": "", "RUN3": ""}
-
-
-def counts(*changes):
-    rows = [ROW.keys(), *((ROW | change).values() for change in changes or [{}])]
-    return "".join(",".join(map(str, row)) + "\n" for row in rows)
+from tests.support.nfpd import NO_RUNS, SITES, counts
 
 
 def test_the_estimate_is_computed_and_not_copied(run_import):

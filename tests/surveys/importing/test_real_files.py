@@ -3,12 +3,13 @@
 import csv
 import datetime
 import io
+from collections import Counter
 
 import pytest
 from django.core.management import call_command
 from django.db.models import Sum
 
-from surveys.models import PassCount, Site, Species, Survey
+from surveys.models import Fish, PassCount, Site, Species, Survey
 from tests.support.building import everything_stored
 from tests.support.data import TRENT_COUNTS, TRENT_SITES, real_file, real_rows
 from tests.support.reading import rows_of
@@ -55,12 +56,6 @@ def test_the_trent_gives_the_agencys_own_estimates(run_import):
     assert everything_stored() == before
 
 
-def test_trent_counts_alone_create_their_sites(run_import):
-    run_import(as_national_download(real_rows(TRENT_COUNTS)))
-    assert totals() == (74, 212, 93_169)
-    assert Site.objects.get(source_id=3540).name == "Nether Lock to Cromwell"
-
-
 def test_the_national_sites_file(run_import):
     run_import(real_file(TRENT_SITES))
     assert run_import(real_file("nfpd/FW_Fish_Sites_national.csv")).errors == []
@@ -68,9 +63,28 @@ def test_the_national_sites_file(run_import):
     assert Site.objects.get(source_id=3540).name == "Nether Lock to Cromwell"
 
 
-def test_a_measurements_file_is_not_taken_for_counts(run_import):
-    (error,) = run_import(real_file("nfpd/FW_Fish_Bulk_Measurements_2024-11-14.csv")).errors
-    assert "measurements file" in error.message
+def test_nfpds_list_of_species(run_import):
+    assert run_import(real_file("nfpd/species.csv")).errors == []
+    ids = {int(row["id"]) for row in real_rows("nfpd/species.csv")}
+    assert ids <= set(Species.objects.values_list("nfpd_id", flat=True))
+
+
+def test_the_trents_bulk_measurements_wait_for_their_counts(run_import):
+    name = "nfpd/FW_Fish_Bulk_Measurements_2024-11-14.csv"
+    rows, report = real_rows(name), run_import(real_file(name))
+    assert (report.errors, report.surveys) == ([], {"waiting": len({r["SURVEY_ID"] for r in rows})})
+    run_import(as_national_download(real_rows(TRENT_COUNTS)))
+    assert totals() == (74, 212, 93_169)
+    assert Site.objects.get(source_id=3540).name == "Nether Lock to Cromwell"
+
+    ours = ("catch__survey__source_id", "catch__species__nfpd_id", "pass_number", "count")
+    ours += ("length_mm", "length_to_mm", "weight_g")
+    theirs = ("SURVEY_ID", "SPECIES_ID", "RUN_NUMBER", "BULK_FISH_COUNT")
+    theirs += ("BULK_LENGTH_START", "BULK_LENGTH_END", "BULK_FISH_WEIGHT")
+    assert Counter(Fish.objects.values_list(*ours)) == Counter(
+        tuple(float(row[column]) if row[column] else None for column in theirs) for row in rows
+    )
+    assert set(run_import(real_file(name)).surveys) == {"unchanged"}
 
 
 @pytest.mark.parametrize(

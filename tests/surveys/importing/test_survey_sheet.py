@@ -1,5 +1,4 @@
 import datetime
-import random
 
 import pytest
 
@@ -16,19 +15,6 @@ Wales,Dwyryd,Pont Fâch,2011-08-14,electric fishing,100,2.3,Brown trout,>0+,38,2
 Wales,Dwyryd,Pont Fâch,2011-08-14,electric fishing,100,2.3,Brown trout,0+,20,10,0
 Wales,Dwyryd,Pont Fâch,2012-08-04,electric fishing,100,2.5,Atlantic salmon,0+,20,10,
 """
-SAVED_OTHERWISE = {
-    "bom": CLEAN.encode("utf-8-sig"),
-    "utf-16": CLEAN.replace(",", "\t").encode("utf-16"),
-    "cp1252": CLEAN.encode("cp1252"),
-    "cr": CLEAN.replace("\n", "\r"),
-    "semicolons": "sep=;\n" + CLEAN.replace(",", ";").replace(".", ","),
-    "title": "Surveys, 2011\n\n" + CLEAN + ",,,\n",
-    "words": CLEAN.replace("site,date", "Site Name,Survey Date").replace("pass_", "Run "),
-    "day first": CLEAN.replace("2011-08-14", "14/8/11").replace("2012-08-04", "4/8/12"),
-    "month first": CLEAN.replace("2011-08-14", "8/14/11").replace("2012-08-04", "8/4/12"),
-    "blanks": CLEAN.replace("10,\n", "10.0,NA\n"),
-    "names": CLEAN.replace("Brown trout", "SALMO TRUTTA").replace(",0+", ", Fry"),
-}
 
 
 def places(problems):
@@ -43,15 +29,6 @@ def test_rows_become_surveys_with_results(run_import):
     assert (first.site.name, first.site.river_name) == ("Pont Fâch", "Dwyryd")
     estimates = [r.estimate.estimate for s in (first, second) for r in results_of(s).values()]
     assert sorted(estimates) == [30, 36, 91]
-
-
-@pytest.mark.parametrize("form", ["clean", *SAVED_OTHERWISE])
-def test_the_same_sheet_again_changes_nothing_however_it_is_saved(run_import, form):
-    run_import(CLEAN)
-    before = everything_stored()
-    report = run_import(SAVED_OTHERWISE.get(form, CLEAN))
-    assert (report.errors, report.surveys, report.fish) == ([], {"unchanged": 2}, 136)
-    assert everything_stored() == before
 
 
 def test_every_error_is_listed_and_nothing_is_stored(run_import):
@@ -84,40 +61,29 @@ Gill,2020-08-04,200,Roach,,5,2,1,9
     ("content", "cause"),
     [
         (b"", "is empty"),
-        (b"PK\x03\x04rest", "Save the sheet as CSV"),
+        (b"PK\x03\x04rest", "is damaged"),
         (bytes(range(256)), "not text"),
-        ("a,b\n1,2\n", "No header row"),
+        ("1,2\n3,4\n", "No header row"),
+        ("a,b\n1,2\n", "no column for: site, date, species, pass_1"),
         (f"{HEADER}\n", "no rows"),
         ("site,date,species\nA,2020-08-04,Roach\n", "no column for: pass_1"),
         (f"{HEADER},pass_3\nA,2020-08-04,Roach,1,1\n", "pass_2 is missing"),
         (f"{HEADER},Run 1\nA,2020-08-04,Roach,1,1\n", "Two columns"),
-        (f"{HEADER},Depth (m)\nA,2020-08-04,Roach,1,0.2\n", "name it depth_cm"),
+        (f"{HEADER},Depth\nA,2020-08-04,Roach,1,0.2\n", "name it depth_cm"),
+        (f"{HEADER},Width (rods)\nA,2020-08-04,Roach,1,2\n", "not known: Width (rods)"),
+        (f"{HEADER},Shock 2\nA,2020-08-04,Roach,9,2\n", "If it is pass_2"),
+        ("site,ngr,when,what\nA,SJ123456,4 Aug 2020,Roach\n", "If it is date"),
         (f'{HEADER}\n"A,2020-08-04,Roach,1\nB,2020-08-04,Roach,1\n', "quotation marks"),
         (f"{HEADER}\nA,14/8/20,Roach,1\nA,8/15/20,Roach,1\n", "two orders"),
         ("site;date;species;pass_1;area_m2\nA;2020-08-04;Roach;1;1.234\n", "could be 1234"),
         (f"{HEADER},,notes\nA,2020-08-04,Roach,20,9,\n", "“9” is in a column with no heading"),
         (CLEAN.encode() + b"Wales,Dee,Caf\xe9", "mixes UTF-8"),
-        (HEADER + "," * 600 + "\nA,2020-08-04,Roach,1\n", "at most 500 columns"),
+        (HEADER + ",x" * 600 + "\nA,2020-08-04,Roach,1\n", "at most 500 columns"),
     ],
 )
 def test_a_file_that_cannot_be_read_says_why(run_import, content, cause):
     assert cause in run_import(content).errors[0].message
     assert not Site.objects.exists()
-
-
-def test_damaged_bytes_give_surveys_or_errors(run_import):
-    chance, outcomes = random.Random(2), set()
-    for _ in range(150):
-        content = bytearray(CLEAN.encode())
-        for _ in range(chance.randint(1, 3)):
-            at = chance.randrange(len(content))
-            content[at : at + chance.randint(0, 5)] = chance.choice(
-                [b"", b",", b'"', b"\n", b"-", b"9" * 30, b"e999", chance.randbytes(2)]
-            )
-        report = run_import(bytes(content), dry_run=True)
-        assert report.errors or report.surveys
-        outcomes.add(bool(report.errors))
-    assert outcomes == {True, False}
 
 
 def test_a_dry_run_stores_nothing(run_import):

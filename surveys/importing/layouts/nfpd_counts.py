@@ -5,11 +5,13 @@ from typing import Any
 
 from surveys import limits
 from surveys.grid import parse_grid_reference
-from surveys.importing.entries import CatchEntry, Layout, Reading, SiteEntry, SurveyEntry
+from surveys.importing.entries import CatchEntry, Reading, SiteEntry, SurveyEntry
+from surveys.importing.layouts.base import STRAY, Layout, Surveys
+from surveys.importing.layouts.nfpd_sites import SHARED_WITH_COUNTS, headings_for, read_site
+from surveys.importing.layouts.nfpd_species import read_species
 from surveys.importing.methods import parse_method
-from surveys.importing.nfpd_sites import SHARED_WITH_COUNTS, read_site
 from surveys.importing.rows import Row, Sheet
-from surveys.models import Species
+from surveys.importing.staging import NO_SITE, Visit
 from surveys.records import CatchRecord, Group
 from surveys.vocabulary import AgeClass, Method, Strategy
 from surveys.words import key, parse_yes_no
@@ -30,39 +32,76 @@ NOT_READ = (
     "SPCSNO SPCSNO_SE SPCSPV SPCSPV_SE EVENT_DATE_YEAR SURVEY_RANKED_EASTING "
     "SURVEY_RANKED_NORTHING SURVEY_INSERT_DATE"
 ).split()
-HEADINGS = {
-    key(name): name
-    for name in (*SHARED_WITH_COUNTS, *ABOUT_SURVEY, *KEPT_NUMBERS, *ABOUT_CATCH, *RUNS, *NOT_READ)
-}
 # What a newer download decides, even by leaving it blank.
 COVERS = (*EXTENT.values(), "method", "strategy", "current_type", "part_width")
 
 
-def _read(sheet: Sheet, reading: Reading) -> None:
-    runs = RUNS[: max(n for n, column in enumerate(RUNS, 1) if column in sheet.columns)]
-    headings = [sheet.heading(column) for column in runs]
-    previous, survey = None, None
-    for row in sheet.rows():
-        # A survey's rows repeat its details, which need reading only when they change.
-        details = [row.text(column) for column in ("SURVEY_ID", *ABOUT_SURVEY)]
-        if details != previous:
-            survey = _survey(row, reading)
-            previous = None if row.failures else details
-        catch = _catch(row, runs, reading)
-        if survey and catch:
-            survey.add_catch(CatchEntry(catch, row.place("SPECIES_ID"), headings))
-        elif survey and row.failures:
-            survey.lost_a_row = True
+def locate_by_id(row: Row, site: SiteEntry | None) -> Visit:
+    row.require("SURVEY_ID")
+    survey_id = row.identifier("SURVEY_ID")
+    if survey_id is None or not row.is_aligned:
+        return Visit(NO_SITE, f"{STRAY}{row.sheet.name} {row.number}")
+    return Visit(site.number if site else NO_SITE, str(survey_id), has_id=True)
 
 
-def _survey(row: Row, reading: Reading) -> SurveyEntry | None:
-    row.require("SURVEY_ID", "EVENT_DATE")
-    site, survey_id = read_site(row, reading), row.identifier("SURVEY_ID")
-    if site is None or survey_id is None:
-        return None
-    _hint_at_site(row, site)
-    survey = reading.surveys.setdefault(survey_id, SurveyEntry(row.place(""), survey_id, site=site))
-    survey.offer(row, "SITE_ID", "site_source_id", site.source_id)
+def survey_by_id(row: Row, site: SiteEntry | None, surveys: Surveys) -> SurveyEntry:
+    if not surveys:
+        survey_id = row.identifier("SURVEY_ID") if row.is_aligned else None
+        surveys[None] = SurveyEntry(row.place(""), survey_id, site=site, is_stray=not survey_id)
+    return surveys[None]
+
+
+class NfpdCounts(Layout):
+    title = "NFPD counts file"
+    headings = headings_for(
+        *SHARED_WITH_COUNTS, *ABOUT_SURVEY, *KEPT_NUMBERS, *ABOUT_CATCH, *RUNS, *NOT_READ
+    )
+    required = ("SITE_ID", "SURVEY_ID", "EVENT_DATE", "SPECIES_ID", "RUN1")
+    reals, wholes = (*EXTENT, *KEPT_NUMBERS), (*RUNS, "SITE_ID", "SURVEY_ID")
+    labels = ("SITE_ID", "SURVEY_ID", "EVENT_DATE", "SPECIES_ID")
+    date_column = "EVENT_DATE"
+
+    def __init__(self, sheet: Sheet, reading: Reading) -> None:
+        super().__init__(sheet, reading)
+        self.runs = RUNS[: max(n for n, column in enumerate(RUNS, 1) if column in sheet.columns)]
+        self.about_site = sheet.picker(SHARED_WITH_COUNTS)
+        self.about_survey = sheet.picker(ABOUT_SURVEY)
+        self.last_site: tuple[list[str], SiteEntry | None] = ([], None)
+        self.last_survey: list[str] = []
+
+    @classmethod
+    def reads(cls, column: str) -> bool:
+        return column not in NOT_READ
+
+    def locate(self, row: Row) -> Visit:
+        cells, site = self.last_site
+        if self.about_site(row) != cells:
+            if site := read_site(row, self.reading):
+                _hint_at_site(row, site)
+            self.last_site = (self.about_site(row) if site and not row.failures else [], site)
+        if row.text("SPECIES_ID"):
+            # Now, since measurements name a species only by its id.
+            read_species(row, self.reading)
+        return locate_by_id(row, site)
+
+    def read(self, row: Row, site: SiteEntry | None, surveys: Surveys) -> SurveyEntry:
+        survey = survey_by_id(row, site, surveys)
+        survey.has_counts = survey.is_whole = True
+        if self.about_survey(row) != self.last_survey:
+            _read_survey(row, survey)
+            self.last_survey = [] if row.failures else self.about_survey(row)
+        if catch := _catch(row, self.runs, self.reading):
+            places = [row.place(column) for column in self.runs]
+            survey.add_catch(CatchEntry(catch, row.place("SPECIES_ID"), places))
+        return survey
+
+    def finish_visit(self) -> None:
+        self.last_survey = []
+
+
+def _read_survey(row: Row, survey: SurveyEntry) -> None:
+    row.require("EVENT_DATE")
+    survey.offer(row, "SITE_ID", "site_source_id", row.identifier("SITE_ID"))
     survey.offer(row, "EVENT_DATE", "date", row.date("EVENT_DATE"))
     # A number of runs past our limit cannot be a depletion's, so the run columns decide.
     runs = row.whole("NO_OF_RUNS")
@@ -78,7 +117,6 @@ def _survey(row: Row, reading: Reading) -> SurveyEntry | None:
         if (value := row.real(column)) is not None:
             survey.details[column] = f"{value:.10g}"
     _offer_extent(row, survey)
-    return survey
 
 
 def _hint_at_site(row: Row, site: SiteEntry) -> None:
@@ -133,7 +171,7 @@ def _catch(row: Row, runs: list[str], reading: Reading) -> CatchRecord | None:
         if not row.text("SPECIES_ID") or counts is None:
             return None
         counts[0] = counts[0] or 0
-    species = _species(row, reading)
+    species = read_species(row, reading)
     source_id, stated = row.identifier("SURVEY_SPECIES_ID"), row.whole("ALL_RUNS")
     if species is None or counts is None:
         return None
@@ -141,36 +179,7 @@ def _catch(row: Row, runs: list[str], reading: Reading) -> CatchRecord | None:
     catch = CatchRecord(Group(species, AgeClass.ALL.value), counts, band, source_id)
     if stated is not None and stated != sum(catch.fished_counts):
         message = f"The runs add up to {sum(catch.fished_counts):,}, not {stated:,}."
-        row.sheet.report.warn(row.place("ALL_RUNS"), f"{message} Only the runs are used.")
+        row.warn("ALL_RUNS", f"{message} Only the runs are used.", "total_disagrees")
     if not catch.counts and not band:
         catch.abundance_band = "Not counted"
     return catch
-
-
-def _species(row: Row, reading: Reading) -> Species | None:
-    row.require("SPECIES_ID")
-    nfpd_id, names = row.identifier("SPECIES_ID"), reading.names
-    if nfpd_id is None or nfpd_id in names.by_nfpd_id:
-        return names.by_nfpd_id.get(nfpd_id or 0)
-    name, latin_name = row.text("SPECIES_NAME"), row.text("LATIN_NAME")
-    if not key(name) or max(len(name), len(latin_name)) > 170:
-        row.error(
-            "SPECIES_NAME", f"Species {nfpd_id} is new, and needs a name of up to 170 letters."
-        )
-        return None
-    if key(name) in names.by_key:
-        name = f"{name} (NFPD {nfpd_id})"
-    species = Species(name=name, latin_name=latin_name, nfpd_id=nfpd_id)
-    names.by_nfpd_id[nfpd_id] = names.by_key[key(name)] = species
-    reading.new_species.append(species)
-    return species
-
-
-LAYOUT = Layout(
-    title="NFPD counts file",
-    column_of=lambda heading: HEADINGS.get(key(heading)),
-    required=("SITE_ID", "SURVEY_ID", "EVENT_DATE", "SPECIES_ID", "RUN1"),
-    number_columns=(*EXTENT, *KEPT_NUMBERS),
-    date_column="EVENT_DATE",
-    read=_read,
-)

@@ -1,0 +1,44 @@
+from typing import Any
+
+from django.http.response import HttpResponseBase
+from django_filters.utils import translate_validation
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework.exceptions import NotFound
+from rest_framework.generics import GenericAPIView
+from rest_framework.request import Request
+
+from classification.downloads import FILENAMES, content_of, sites_for
+from fisheries_site.accounts.access import actor_of
+from fisheries_site.downloads import download
+from surveys.filters import SurveyFilters
+from surveys.models import Site, Survey
+from surveys.selection import select
+
+
+class Exports(GenericAPIView):
+    """A file of the surveys that the filters select, or of their sites, fish or results."""
+
+    queryset = Survey.objects.all()
+    filterset_class = SurveyFilters
+    pagination_class = None
+    action = "list"  # so that it is filtered as one
+
+    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
+        return super().perform_content_negotiation(request, force=True)  # the name decides
+
+    @extend_schema(
+        filters=True,
+        parameters=[OpenApiParameter("filename", str, OpenApiParameter.PATH, enum=FILENAMES)],
+        responses={(200, "application/octet-stream"): OpenApiTypes.BINARY},
+    )
+    def get(self, request: Request, filename: str) -> HttpResponseBase:
+        if filename not in FILENAMES:
+            raise NotFound(f"The exports are: {', '.join(FILENAMES)}.")
+        surveys = self.filter_queryset(self.get_queryset())
+        form = SurveyFilters(request.query_params, request=request).form
+        if not form.is_valid():
+            raise translate_validation(form.errors)
+        sites = select(Site.objects, actor_of(request), form.cleaned_data)
+        sites = sites_for(surveys, sites, form.cleaned_data)
+        return download(content_of(filename, surveys, sites), filename)

@@ -1,0 +1,83 @@
+"""From tables to the entries of one batch of surveys at a time."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from surveys.importing.entries import Reading, SurveyEntry
+from surveys.importing.layouts.base import Layout, Surveys
+from surveys.importing.opening import reporting
+from surveys.importing.report import Place
+from surveys.importing.rows import Row
+from surveys.importing.staging import MAX_VISIT_ROWS, NO_SITE, Bundle, Staging
+from surveys.importing.strays import Strays
+
+ROWS_BETWEEN_REPORTS = 5_000
+
+
+class Gatherer:
+    def __init__(self, reading: Reading, layouts: Sequence[Layout], staging: Staging) -> None:
+        self.reading, self.report, self.staging = reading, reading.report, staging
+        self.layouts = {layout.sheet: layout for layout in layouts}
+        self.strays = Strays()
+        self.rows: dict[tuple[str, int | None], Row] = {}  # of the latest batch
+
+    def locate_all(self, progress: Callable[[float, str], None]) -> None:
+        total, done = sum(sheet.conventions.row_count for sheet in self.layouts), 0
+        for sheet, layout in self.layouts.items():
+            with reporting(sheet.name, self.report):
+                for index, row in enumerate(sheet.rows(layout.labels)):
+                    if index % ROWS_BETWEEN_REPORTS == 0:
+                        progress((done + index) / total, f"Reading {sheet.name}")
+                    if visit := layout.locate(row):
+                        self.strays.see(layout, row, visit)
+                        self.staging.add(visit, row)
+            done += sheet.conventions.row_count
+
+    def finish(self, same_sites: dict[int, int]) -> None:
+        self.sites = list(self.reading.sites.values())
+        self.strays.join_sites(same_sites)
+        self.staging.finish(same_sites)
+
+    def entries(self, batch: list[tuple[Any, ...]]) -> list[SurveyEntry]:
+        self.rows = {}
+        return [entry for visit in batch for entry in self._read(self.staging.bundle(visit))]
+
+    def value_at(self, place: Place) -> str:
+        row = self.rows.get(place[:2])
+        return row.under(place.column) if row else ""
+
+    def _read(self, bundle: Bundle) -> list[SurveyEntry]:
+        site = None if bundle.site_number == NO_SITE else self.sites[bundle.site_number]
+        surveys: Surveys = {}
+        own_rows: dict[tuple[SurveyEntry, Layout], list[Row]] = defaultdict(list)
+        layout = self.layouts[bundle.rows[0].sheet]
+        for row in bundle.rows:
+            if row.sheet is not layout.sheet:
+                layout.finish_visit()
+                layout = self.layouts[row.sheet]
+            survey = layout.read(row, site, surveys)
+            survey.failed |= bool(row.failures) or not row.is_sound
+            own_rows[survey, layout].append(row)
+            self.rows[row.sheet.name, row.number] = row
+        layout.finish_visit()
+
+        entries = list(surveys.values())
+        if bundle.size > MAX_VISIT_ROWS:
+            message = (
+                f"One survey can have at most {MAX_VISIT_ROWS:,} rows. Tally its fish in bands."
+            )
+            self.report.block(entries[0].first, message)
+        if self.strays.rows or any(entry.is_stray for entry in entries):
+            stray_here = next((entry.first.row for entry in entries if entry.is_stray), None)
+            for (survey, layout), rows in own_rows.items():
+                date = survey.values.get("date")
+                stray = stray_here or self.strays.beside(layout, rows, bundle.site_number, date)
+                if stray and not survey.failed and not survey.is_stray:
+                    survey.failed = True
+                    message = (
+                        f"Row {stray} cannot be read, and could be part of this survey. Correct "
+                        "that row, and the survey can be imported."
+                    )
+                    self.report.warn(survey.first, message, code="stray_row")
+        return entries

@@ -1,0 +1,107 @@
+"""Bringing each survey's rows together on disk, so that memory does not grow with the files."""
+
+import marshal
+import pickle
+import sqlite3
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from surveys.importing.rows import Row, Sheet
+
+BUFFER_ROWS = 10_000
+BATCH_VISITS, BATCH_ROWS = 400, 20_000
+MAX_VISIT_ROWS = 100_000
+NO_SITE = -1
+
+
+class Visit(NamedTuple):
+    """The rows that could be one survey's: those with its NFPD id, or else its site and date."""
+
+    site_number: int
+    key: str
+    has_id: bool = False
+
+
+class Bundle(NamedTuple):
+    site_number: int
+    rows: list[Row]
+    size: int  # more than the rows given, if it is past the limit
+
+
+class Staging:
+    def __init__(self, path: Path, sheets: Sequence[Sheet]) -> None:
+        self.sheets, self.numbers = sheets, {sheet: n for n, sheet in enumerate(sheets)}
+        self.store = sqlite3.connect(path)
+        self.store.executescript(
+            "PRAGMA journal_mode=OFF; PRAGMA synchronous=OFF;"
+            "CREATE TABLE chunk (scope, key, site, size, rows BLOB);"
+            "CREATE TABLE note (batch INTEGER PRIMARY KEY, visits BLOB, content BLOB);"
+        )
+        self.buffer: dict[Visit, list[tuple[Any, ...]]] = defaultdict(list)
+        self.row_count = 0
+
+    def close(self) -> None:
+        self.store.close()
+
+    def add(self, visit: Visit, row: Row) -> None:
+        sound = row.is_sound and not row.failures
+        self.buffer[visit].append(
+            (self.numbers[row.sheet], row.number, row.cells, sound, row.is_aligned)
+        )
+        self.row_count += 1
+        if self.row_count % BUFFER_ROWS == 0:
+            self._flush()
+
+    def _flush(self) -> None:
+        chunks = (
+            (NO_SITE if has_id else site, key, site, len(rows), marshal.dumps(rows))
+            for (site, key, has_id), rows in self.buffer.items()
+        )
+        self.store.executemany("INSERT INTO chunk VALUES (?, ?, ?, ?, ?)", chunks)
+        self.buffer.clear()
+
+    def finish(self, same_sites: dict[int, int]) -> None:
+        """`same_sites` leads from the other names of a site to its first."""
+        self._flush()
+        self.store.execute("CREATE INDEX by_visit ON chunk (scope, key, site, size)")
+        self.store.executemany(
+            "UPDATE chunk SET scope = :first, site = :first WHERE scope = :other",
+            [{"other": other, "first": first} for other, first in same_sites.items()],
+        )
+
+    def batches(self) -> Iterator[list[tuple[Any, ...]]]:
+        """A site's surveys go together, since the zeros implied for each depend on the others."""
+        batch, rows = [], 0
+        for visit in self.store.execute(
+            "SELECT scope, key, max(site), sum(size) FROM chunk GROUP BY scope, key "
+            "ORDER BY max(site), min(rowid)"
+        ):
+            batch.append(visit)
+            if (rows := rows + visit[3]) >= BATCH_ROWS or len(batch) == BATCH_VISITS:
+                yield batch
+                batch, rows = [], 0
+        if batch:
+            yield batch
+
+    def bundle(self, visit: tuple[Any, ...]) -> Bundle:
+        """In the order of the sheets, and then of their rows."""
+        scope, key, site, size = visit
+        query = "SELECT rows FROM chunk WHERE scope = ? AND key = ? ORDER BY rowid"
+        chunks = self.store.execute(query + " LIMIT 1" * (size > MAX_VISIT_ROWS), (scope, key))
+        rows = []
+        for sheet, number, cells, *state in sorted(r for (c,) in chunks for r in marshal.loads(c)):
+            rows.append(row := Row(self.sheets[sheet], number, cells))
+            row.is_sound, row.is_aligned = state
+        return Bundle(site, rows, size)
+
+    def keep(self, batch: list[tuple[Any, ...]], note: Any) -> None:
+        """Remember a batch for a second round."""
+        self.store.execute(
+            "INSERT INTO note VALUES (NULL, ?, ?)", (marshal.dumps(batch), pickle.dumps(note))
+        )
+
+    def kept(self) -> Iterator[tuple[list[tuple[Any, ...]], Any]]:
+        for batch, note in self.store.execute("SELECT visits, content FROM note ORDER BY batch"):
+            yield marshal.loads(batch), pickle.loads(note)

@@ -1,0 +1,77 @@
+"""Writing what an import has checked."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from django.db import transaction
+
+from fisheries_site.accounts.access import can
+from fisheries_site.accounts.models import User
+from fisheries_site.accounts.roles import Action
+from fisheries_site.findings import refuse_errors
+from fisheries_site.jobs.kinds import Progress
+from fisheries_site.jobs.models import Job
+from fisheries_site.jobs.services import let_others_write
+from surveys.importing.entries import Reading
+from surveys.importing.gathering import Gatherer
+from surveys.importing.held import hold
+from surveys.importing.planning import WRITTEN, Planner
+from surveys.importing.site_matching import SitePlan
+from surveys.models import Revision, Survey
+from surveys.services.species import add_species
+from surveys.services.surveys import set_state, store_surveys
+from surveys.vocabulary import State
+
+NewSurveys = Sequence[tuple[Survey, dict[str, Any]]]  # each with the values that its file gave
+
+
+def restore_reviews(actor: User, surveys: NewSurveys, job: Job | None) -> None:
+    for survey, values in surveys:
+        state = values.get("review_state", State.SUBMITTED)
+        if state != State.SUBMITTED and can(actor, Action.APPROVE, survey.site.region_id):
+            comment = values.get("review_comment", "")[: Revision.MAX_COMMENT]
+            set_state(actor, survey, state, comment, job)
+
+
+# What gives new surveys the standing that a full export recorded. Higher layers add their own.
+RESTORERS: list[Callable[[User, NewSurveys, Job | None], None]] = [restore_reviews]
+
+
+def store(
+    reading: Reading,
+    sites: SitePlan,
+    gatherer: Gatherer,
+    planner: Planner,
+    job: Job | None,
+    progress: Progress,
+) -> None:
+    """Each batch commits with its results, so others can work and a stopped import can resume."""
+    actor, done = reading.actor, 0
+    total = sum(reading.report.surveys[outcome] for outcome in (*WRITTEN, "waiting"))
+    progress(0, "Storing sites")
+    with transaction.atomic():
+        for species in reading.new_species:
+            add_species(species)
+        for write in reading.before_surveys:
+            write()
+        sites.store(job)
+    for batch, wanted in gatherer.staging.kept():
+        progress(done / total, f"Stored and graded {done:,} of {total:,} surveys")
+        entries = [entry for entry in gatherer.entries(batch) if entry.first in wanted]
+        if done:
+            let_others_write()
+        done += len(entries)
+        with transaction.atomic():
+            # Planned again under a lock, in case someone has edited one of these meanwhile.
+            plans = planner.plan(entries, lock=True)
+            refuse_errors(finding for plan in plans for finding in plan.errors)
+            for plan in plans:
+                plan.record.history_warnings = wanted[plan.entry.first]
+            records = [plan.record for plan in plans if plan.outcome in WRITTEN]
+            store_surveys(actor=actor, records=records, change=Revision.Change.IMPORTED, job=job)
+            hold(actor, [plan.entry for plan in plans if plan.outcome == "waiting"], job)
+            new = [
+                (plan.record.survey, plan.entry.values) for plan in plans if plan.outcome == "new"
+            ]
+            for restore in RESTORERS:
+                restore(actor, new, job)
