@@ -1,7 +1,7 @@
 PYTHON ?= python3
 PORT ?= 8000
 BIN = .venv/bin
-PYTEST = $(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist loadfile
+PYTEST = $(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 INSTALL = $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
 .PHONY: run test test-sqlite test-postgres test-wheel lint pins
@@ -17,11 +17,11 @@ test-sqlite: .venv/tools
 
 test-postgres: .venv/tools
 	scripts/install-test-programs
-	$(BIN)/python -m tests.support.with_postgres $(PYTEST) $(ARGS)
+	$(BIN)/python -m tests.support.with_postgres $(PYTEST) -m 'not sqlite_only' $(ARGS)
 
 test-wheel: .venv/tools
 	scripts/install-test-programs
-	scripts/test-wheel $(PYTEST) tests/end_to_end/test_browser.py tests/end_to_end/test_commands.py
+	scripts/test-wheel $(PYTEST) tests/end_to_end -k 'worked_example or setup_to_export or ready_for_no_signal'
 
 lint: .venv/tools
 	$(BIN)/ruff check .

@@ -1,6 +1,4 @@
-import re
-
-from django.urls import path, re_path
+from django.urls import path
 
 from classification.downloads import FILENAMES
 from classification.views import age_splits, dashboard, details, length_weight, lists, preview
@@ -17,5 +15,5 @@ urlpatterns = [
     path("length-weight/", length_weight.relations, name="length-weight"),
     path("length-weight/jobs/<int:pk>/", length_weight.regrade_report, name="regrade-report"),
     path("surveys/age-splits/", age_splits.age_splits, name="survey-age-splits"),
-    re_path(f"^(?P<filename>{'|'.join(map(re.escape, FILENAMES))})$", lists.export, name="export"),
+    *(path(name, lists.export, {"filename": name}, name="export") for name in FILENAMES),
 ]

@@ -159,8 +159,8 @@ def survey_rows(
                     for n, f in Survey.READINGS.items()
                 },
             }
-            for cells in more:
-                shared |= cells.get(survey.pk, {})
+            for by_survey in more:
+                shared |= by_survey.get(survey.pk, {})
             catches: Sequence[CatchRecord | None] = record.catches or (None,)
             for catch in catches:
                 cells = shared | _catch_cells(record, catch, by_pass)

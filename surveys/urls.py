@@ -1,8 +1,7 @@
-from django.urls import path, re_path
+from django.urls import path
 
+from surveys.importing.templates import TEMPLATES
 from surveys.views import attachments, editing, imports, review, sheet
-
-TABLE = "(?P<suffix>csv|xlsx)"
 
 urlpatterns = [
     path("sites/new/", editing.edit_site, name="site-new"),
@@ -27,14 +26,17 @@ urlpatterns = [
     path("drafts/", sheet.draft_list, name="drafts"),
     path("drafts/<uuid:key>/", sheet.draft, name="draft"),
     path("imports/", imports.upload, name="import"),
-    re_path(rf"^imports/(?P<name>[a-z_]+)\.{TABLE}$", imports.blank_sheet, name="import-template"),
     path("imports/matches/<int:pk>/forget/", imports.forget_match, name="import-match-forget"),
     path("imports/undone/<int:pk>/", imports.undone, name="import-undone"),
     path("imports/<int:pk>/", imports.report, name="import-report"),
     path("imports/<int:pk>/confirm/", imports.confirm, name="import-confirm"),
     path("imports/<int:pk>/columns/<int:number>/", imports.match_columns, name="import-match"),
     path("imports/<int:pk>/undo/", imports.undo_import, name="import-undo"),
-    re_path(
-        rf"^imports/(?P<pk>[0-9]+)/problems\.{TABLE}$", imports.problems, name="import-problems"
-    ),
 ]
+for suffix in ("csv", "xlsx"):
+    route, given = f"imports/<int:pk>/problems.{suffix}", {"suffix": suffix}
+    urlpatterns.append(path(route, imports.problems, given, name="import-problems"))
+    urlpatterns += [
+        path(f"imports/{n}.{suffix}", imports.blank_sheet, given | {"name": n}, "import-template")
+        for n in TEMPLATES
+    ]

@@ -10,6 +10,14 @@ from surveys.importing.importer import import_files
 from tests.support.building import ADMIN, add_user
 
 
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    """The slowest file starts first, so that the workers finish together."""
+    items.sort(
+        key=lambda item: (item.path.name != "test_sheet.py", "end_to_end" not in item.nodeid)
+    )
+
+
 @pytest.fixture(scope="session")
 def django_db_setup(django_db_setup, django_db_blocker):
     with django_db_blocker.unblock():

@@ -1,7 +1,6 @@
 from typing import Any
 
 from django.http.response import HttpResponseBase
-from django_filters.utils import translate_validation
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.exceptions import NotFound
@@ -36,9 +35,8 @@ class Exports(GenericAPIView):
         if filename not in FILENAMES:
             raise NotFound(f"The exports are: {', '.join(FILENAMES)}.")
         surveys = self.filter_queryset(self.get_queryset())
-        form = SurveyFilters(request.query_params, request=request).form
-        if not form.is_valid():
-            raise translate_validation(form.errors)
+        form = SurveyFilters(request.query_params, surveys, request=request).form
+        form.full_clean()
         sites = select(Site.objects, actor_of(request), form.cleaned_data)
         sites = sites_for(surveys, sites, form.cleaned_data)
         return download(content_of(filename, surveys, sites), filename)

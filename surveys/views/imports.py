@@ -130,6 +130,4 @@ def problems(request: HttpRequest, pk: int, suffix: str) -> HttpResponseBase:
 
 
 def blank_sheet(request: HttpRequest, name: str, suffix: str) -> HttpResponseBase:
-    if name not in TEMPLATES:
-        raise Http404
     return download(table_bytes([TEMPLATES[name]], "Surveys", suffix), f"{name}.{suffix}")

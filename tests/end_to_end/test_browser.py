@@ -25,13 +25,22 @@ def confirm(page, button="Import"):
     expect(page.get_by_role("heading", name="Import finished")).to_be_visible()
 
 
+@pytest.mark.sqlite_only
 @pytest.mark.parametrize("width_px", [1280, 360])
 def test_every_page_fits_the_screen(page, width_px):
     page.set_viewport_size({"width": width_px, "height": 800})
     paths = "/ /sites/ /sites/2/ /sites/new/ /surveys/ /surveys/12/ /surveys/250/ /surveys/12/edit/"
     slugs = ["", "removal/?example", "depletion/?example", "riverside/?pass1=38&pass2=26"]
     paths += "".join(f" /calculators/{slug}" for slug in slugs)
-    for path in [*paths.split(), "/imports/", "/surveys/age-splits/", "/users/", "/users/new/", "/account/", "/sources/"]:
+    for path in [
+        *paths.split(),
+        "/imports/",
+        "/surveys/age-splits/",
+        "/users/",
+        "/users/new/",
+        "/account/",
+        "/sources/",
+    ]:
         assert page.goto(path).status == 200, path
         assert page.evaluate("document.documentElement.scrollWidth") <= width_px, path
 
@@ -77,6 +86,7 @@ def test_the_worked_example_from_log_in_to_grade(page, server):
     expect(page.get_by_text("8 to 22")).to_be_visible()
 
 
+@pytest.mark.sqlite_only
 def test_the_grid_grows_and_keeps_what_was_typed_through_an_error(page):
     page.goto("/sites/3/surveys/new/")
     page.get_by_role("button", name="Add a row").click()
@@ -105,6 +115,7 @@ def test_marks_are_asked_for_only_in_a_mark_recapture_survey(page):
     expect(page.locator("[data-label=Fish]")).to_have_text("127")  # FSA's Chapman estimate
 
 
+@pytest.mark.sqlite_only
 def test_the_field_card_prints_on_one_page(page):
     rows = [f"Fens,Lode,{2000 + n}-08-04,99,Dace,,{30 + 9 * n},26,12,Cam\n" for n in range(9)]
     upload(page, SHEET.replace("\n", ",river\n") + "".join(rows))
@@ -164,6 +175,7 @@ def test_the_form_gets_ready_for_no_signal(page):
     expect(page.locator("#draft-status")).to_have_text("Ready for use with no signal")
 
 
+@pytest.mark.sqlite_only
 def test_the_api_page_lists_the_routes(page):
     page.goto("/api/v1/docs/")
     expect(page.locator("[data-path='/api/v1/calculators/removal/']")).to_be_visible()

@@ -1,12 +1,18 @@
 """The `fisheries` command, run as a user runs it, from a folder outside the checkout."""
 
 import json
+import re
 import socket
 import stat
+import subprocess
+import time
 from http.client import HTTPConnection
 
-from tests.support.installation import Installation
+import pytest
+
+from tests.support.installation import COMMAND, Installation
 from tests.support.reading import rows_of
+from tests.support.workbooks import xlsx
 
 SHEET = "site,date,area_m2,species,age_class,pass_1,pass_2,pass_3\n"
 
@@ -36,13 +42,37 @@ def test_from_setup_to_export_with_no_server(installation):
     assert "bad.csv, row 2, column pass_1: “x” is not a number." in failed.stderr
     assert failed.stdout == ""
 
-    sheet = installation.folder / "good.csv"
-    sheet.write_text(SHEET + "Pont Tŷ Gwyn,2020-08-04,200,Trout,Parr,38,26,12\n")
+    sheet, row = (
+        installation.folder / "good.xlsx",
+        "Pont Tŷ Gwyn,2020-08-04,200,Trout,Parr,38,26,12",
+    )
+    sheet.write_bytes(xlsx({"Data": [SHEET.strip().split(","), row.split(",")]}))
     installation.run("import_surveys", sheet, "--region", "Wales")
     (row,) = rows_of(installation.run("export_results").stdout)
     assert (row["region"], row["site"], row["estimate"]) == ("Wales", "Pont Tŷ Gwyn", "91")
 
 
+def test_an_import_killed_halfway_is_finished_by_running_it_again(installation):
+    installation.run("setup")
+    rows = (f"Site {n // 2},2020-08-0{1 + n % 2},200,Roach,,9,4,1\n" for n in range(900))
+    (installation.folder / "many.csv").write_text(SHEET + "".join(rows))
+    with subprocess.Popen(
+        [COMMAND, "import_surveys", "many.csv"],
+        env=installation.env,
+        cwd=installation.folder,
+        stderr=subprocess.PIPE,
+        text=True,
+    ) as process:
+        next(line for line in process.stderr if "graded 400 of 900" in line)
+        time.sleep(0.4)  # into the next batch
+        process.kill()
+    again = installation.run("import_surveys", "many.csv").stdout
+    assert re.search(r"900 surveys \((500 new, 400|100 new, 800) unchanged\)", again), again
+    results = rows_of(installation.run("export_results").stdout)
+    assert [row["catches"] for row in results] == ["9 4 1"] * 900
+
+
+@pytest.mark.sqlite_only
 def test_serve_loads_the_demonstration_on_the_first_start_only(installation):
     with installation.serving("--demo"):
         token = installation.run("create_token", "admin").stdout.removesuffix("\n")

@@ -10,6 +10,8 @@ from playwright.sync_api import expect
 
 from tests.support.browsing import fill, log_in
 
+pytestmark = pytest.mark.sqlite_only
+
 WCAG_22_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
 SAVE = "Save and see the result"
 

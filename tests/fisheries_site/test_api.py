@@ -39,8 +39,8 @@ def test_a_browser_needs_its_csrf_token(officer):
 
 
 def test_an_oversized_upload_is_refused_unread(pages):
-    reply = pages.generic("POST", "/imports/", CONTENT_LENGTH="200000001")
-    assert (reply.status_code, "at most 200 MB" in reply.text) == (413, True)
+    reply = pages.generic("POST", "/imports/", CONTENT_LENGTH="500000001")
+    assert (reply.status_code, "at most 500 MB" in reply.text) == (413, True)
 
 
 def test_the_schema_is_valid_openapi(db, capsys):

@@ -78,14 +78,16 @@ def test_only_log_in_and_health_open_without_a_log_in(client, db):
 @pytest.mark.parametrize("role", Role.values)
 def test_each_role_in_its_own_region(browser_of, role):
     client = browser_of(add_user(role, *["North"] * (role != "administrator")))
+    survey = add_survey()
+    before = everything_stored()
     for method, path, roles in RECORD_RULES + OTHER_RULES:
-        survey = add_survey()
-        before = everything_stored()
-        if role in roles:
-            assert status(client, method, path, survey) in (200, 204, 302, 400), path
-        else:
+        if role not in roles:
             assert status(client, method, path, survey) == 403, path
-            assert everything_stored() == before
+    assert everything_stored() == before
+    for method, path, roles in RECORD_RULES + OTHER_RULES:
+        if role in roles:
+            survey = survey if method == "get" else add_survey()
+            assert status(client, method, path, survey) in (200, 204, 302, 400), path
 
 
 @pytest.mark.parametrize("role", ["officer", "manager", "analyst"])

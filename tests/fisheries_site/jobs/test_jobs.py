@@ -35,7 +35,10 @@ def test_an_upload_waits_shows_progress_and_runs_once(pages, monkeypatch):
     monkeypatch.setattr(services, "PART_BYTES", 7)
     job = upload(pages)
     assert "<progress" in pages.get(job.get_absolute_url()).text
+    run_queued(job.pk)
     assert not Survey.objects.exists()
+    for _ in range(2):
+        pages.post(f"/imports/{job.pk}/confirm/")
     run_queued(job.pk)
     run_queued(job.pk)
 
@@ -48,7 +51,10 @@ def test_errors_can_be_downloaded_by_their_owner_alone(pages, browser_of):
     job = upload(pages, SHEET.replace(b"12", b"=A1"))
     run_queued(job.pk)
     (row,) = rows_of(pages.get(f"/imports/{job.pk}/problems.csv"))
-    assert list(row.values()) == ["error", "season.csv", "2", "pass_1", "“=A1” is not a number."]
+    assert list(row.values()) == [
+        *["error", "A value is not a number", "season.csv", "2", "pass_1", "'=A1"],
+        *["“=A1” is not a number.", ""],
+    ]
     other = browser_of(add_user("officer"))
     for path in (f"/jobs/{job.pk}/", f"/imports/{job.pk}/", f"/imports/{job.pk}/problems.csv"):
         assert other.get(path).status_code == 404
@@ -71,7 +77,11 @@ def test_the_sweep_retries_a_silent_job_three_times(pages, woken):
         services.sweep()
         statuses.append(row.get().status)
     assert (statuses, woken) == (["queued", "queued", "failed"], [silent.pk] * 2)
-    assert list(JobFilePart.objects.values_list("job", "job__status")) == [(alive.pk, "running")]
+    assert Job.objects.get(pk=alive.pk).status == "running"
+    assert "Run it again" in text_of(pages.get(f"/imports/{silent.pk}/"))
+    pages.post(f"/imports/{silent.pk}/confirm/", {"again": ""})
+    run_queued(silent.pk)
+    assert row.get().status == "done"
 
 
 def test_a_superseded_worker_stops_and_leaves_the_row_alone(pages, monkeypatch):
