@@ -14,7 +14,7 @@ from surveys.vocabulary import AgeClass
 WIDEST_BAND_MM = 20  # a wider one shows no shape, and cannot be shared across a break
 FRY_MONTHS = range(6, 13)  # before June, the smallest fish caught may be last year's
 MOST_IN_DOUBT = 0.1
-ENOUGH_FISH = 50  # to stand for the rest, if they are under half of the catch
+ENOUGH_FISH = 30  # to stand for the rest, if they are under half of the catch
 IMPOSSIBLE_FRY_MM, IMPOSSIBLE_OLDER_MM = 200, 45
 LIKE_SIZE = 1.15
 

@@ -24,13 +24,13 @@ def suggest_break(lengths_mm: ArrayLike, counts: ArrayLike = 1) -> int | None:
     fish = np.bincount(which, np.broadcast_to(counts, which.shape), len(lengths))
     grid = np.arange(10, 1000)
     height = np.exp(-0.5 * (np.log(grid[:, None] / lengths) / BANDWIDTH) ** 2) @ fish
-    for at in BREAKS_MM - grid[0]:
-        is_valley = height[at - 1] > height[at] <= height[at + 1]
-        sides = fish[lengths < grid[at]].sum(), fish[lengths >= grid[at]].sum()
-        peak = min(height[:at].max(), height[at:].max())
-        if is_valley and min(sides) >= LEAST_FISH and height[at] < DEEPEST_SHARE * peak:
-            return int(grid[at])
-    return None
+    at = BREAKS_MM - grid[0]
+    is_valley = (height[at - 1] > height[at]) & (height[at] <= height[at + 1])
+    below = (lengths < BREAKS_MM[:, None]) @ fish
+    rising, falling = np.maximum.accumulate(height), np.maximum.accumulate(height[::-1])[::-1]
+    is_deep = height[at] < DEEPEST_SHARE * np.minimum(rising[at - 1], falling[at])
+    clear = BREAKS_MM[is_valley & is_deep & (np.minimum(below, fish.sum() - below) >= LEAST_FISH)]
+    return int(clear[0]) if clear.size else None
 
 
 def clear_break(lengths_mm: ArrayLike, counts: ArrayLike = 1) -> int | None:

@@ -96,7 +96,11 @@ class ColumnMatchForm(forms.Form):
 
     def columns(self) -> list[dict[str, Any]]:
         return [
-            {"field": self[f"column{index}"], "samples": samples[:3], "basis": proposal.basis}
+            {
+                "field": self[f"column{index}"],
+                "samples": [*dict.fromkeys(samples)][:3],
+                "basis": proposal.basis,
+            }
             for index, (samples, proposal) in enumerate(
                 zip(self.samples, self.proposals, strict=True)
             )

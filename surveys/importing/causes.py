@@ -7,6 +7,7 @@ BY_CODE = {
     "area_disagrees": "The area disagrees with length × width",
     "blank_kept": "A blank leaves a stored value as it is",
     "changed": "A stored survey changes",
+    "counted_from_the_fish": "Catches are totals of the fish listed",
     "edited_here": "Edited here, so not overwritten",
     "far_from_history": "A catch is far from the site’s history",
     "forbidden": "Outside your regions",

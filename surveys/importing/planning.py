@@ -68,7 +68,7 @@ class SurveyPlan:
             return read.count_places[index]
         return (
             read.place._replace(column=part)
-            if part in ("age_break_mm", "mortalities")
+            if part in ("age_break_mm", "mortalities") and finding.is_error
             else read.place
         )
 

@@ -109,7 +109,7 @@ def recognise(table: Table) -> tuple[type[Layout], list[str]]:
         return is_whole, 0 if is_whole else len(set(meanings))
 
     kind, meanings = max(options, key=fit)
-    if meanings is own:
+    if meanings is own and {"site", "date"}.isdisjoint(missing_columns(kind, own, {})):
         _require_units(table, kind, meanings)
     return kind, meanings
 

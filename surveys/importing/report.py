@@ -118,11 +118,16 @@ class Report:
             stopped = ", after which reading stopped" if count >= MAX_PROBLEMS else ""
             tally = "" if self.blocked else f" The files hold {_tally('survey', self.surveys)}."
             return f"Nothing was stored: {errors}{stopped}.{tally}"
-        parts = [_tally("site", self.sites), _tally("survey", self.surveys)]
+        sites, surveys = (
+            Counter({**counts, "refused": 0}) for counts in (self.sites, self.surveys)
+        )
+        parts = [_tally("site", sites), _tally("survey", surveys)]
         parts += [f"{self.new_species:,} new species"] * bool(self.new_species)
         parts += [f"{self.measured:,} rows of measurements"] * bool(self.measured)
         opening = "Imported" if self.stored else "Nothing was stored. This would import"
-        left_out = f" What was refused, for {errors}, is not stored." * bool(count)
+        refused = self.surveys["refused"]
+        surveys_out = f"{refused:,} survey{'s' * (refused != 1)}" if refused else "the faulty rows"
+        left_out = f" Left out, for {errors}: {surveys_out}." * bool(count)
         return f"{opening} {', '.join(parts)} and {self.fish:,} fish.{left_out}"
 
     def as_json(self) -> dict[str, Any]:

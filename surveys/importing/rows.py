@@ -63,7 +63,9 @@ class Sheet:
             place, is_short = Place(self.name, number), len(cells) < width
             cells += [""] * (width - len(cells))
             if label := _total_label(cells, labels, named[0]):
-                self.report.warn(place, "This is a row of totals, so it is not read.", label)
+                self.report.warn(
+                    place, "This is a row of totals, so it is not read.", label, "row_of_totals"
+                )
                 continue
             if cells[named[-1]] == header[named[-1]] and cells[:width] == header[:width]:
                 continue

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
+from fisheries_site.bulk import insert_rows
 from surveys.models import Catch, Fish, Pass, PassCount, Target
-from surveys.records import SurveyRecord, at
+from surveys.records import FishRecord, SurveyRecord, at
 
 
 def store_catches(records: Sequence[SurveyRecord]) -> None:
@@ -52,14 +53,8 @@ def store_catches(records: Sequence[SurveyRecord]) -> None:
         for key, catch in catches.items()
         for number, count in enumerate(catch.fished_counts, 1)
     )
-    Fish.objects.bulk_create(
-        (
-            Fish(catch_id=catch_ids[key], **fish._asdict())
-            for key, catch in catches.items()
-            for fish in catch.fish
-        ),
-        batch_size=2_000,
-    )
+    if fish := [(catch_ids[key], *one) for key, catch in catches.items() for one in catch.fish]:
+        insert_rows(Fish, ("catch_id", *FishRecord._fields), fish)
 
 
 def _match(
