@@ -101,7 +101,6 @@ WORDS = {
     "pass": "run, pass number, run number, pass no, run no",
     "count": "catch, caught, number caught, number of fish, no of fish, fish caught, fish count",
     "scale_age": "scale reading",
-    "notes": "comments, comment, note, remarks",
     "duration_s min": "minutes, minutes fished",
 }
 # Read only where the table has no better column for the same thing.
@@ -109,6 +108,7 @@ SECOND_BEST = {
     "site": "location, station, site code",
     "species": "common name, latin name, scientific name, species code, species id",
     "age_class": "age",
+    "notes": "comments, comment, note, remarks",
 }
 ORDINALS = "first second third fourth fifth sixth".split()
 PASS_HEADINGS = [

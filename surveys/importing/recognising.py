@@ -166,6 +166,8 @@ def open_layout(
     sheet.conventions = learn_conventions(
         table, reals, wholes, positions.get(kind.date_column), report
     )
+    if kind.headings:  # a download, whose only unnamed column numbers its rows, however sorted
+        sheet.conventions.numbering = {index for index, name in enumerate(header) if not name}
     if table.encoding == "cp1252":
         message = "This is not UTF-8, so it is read as Windows-1252. Check its accents."
         report.warn(Place(sheet.name), message)
