@@ -24,7 +24,9 @@ def measure(page: Page, rows: int) -> str:
     )
     content = (HEADER + "".join(lines)).encode()
     page.goto("/imports/")
-    page.set_input_files("#id_uploads", {"name": "a.csv", "mimeType": "text/csv", "buffer": content})
+    page.set_input_files(
+        "#id_uploads", {"name": "a.csv", "mimeType": "text/csv", "buffer": content}
+    )
     times = [time.perf_counter()]
     with page.expect_response(lambda reply: reply.request.method == "POST"):
         page.get_by_role("button", name="Check the files").click()

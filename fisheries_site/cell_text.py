@@ -1,12 +1,26 @@
-"""Text that a spreadsheet would run as a formula, or an import would take for a blank."""
+"""Text that a spreadsheet would run as a formula, or an import would take for a blank or a fault."""
 
-BLANKS = frozenset({"", "na", "n/a", "#n/a", "null", "-", "–", "—"})
+import re
+
+BLANKS = frozenset({"", "na", "n/a", "null", "-", "–", "—"})
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+SPREADSHEET_ERROR = re.compile(
+    r"#(REF!|DIV/0!|VALUE!|NAME\?|NUM!|NULL!|SPILL!|N/A|#+|formula .*)|Err:\d+"
+)
+DITTOS = frozenset({'"', "”", "〃", "ditto", "as above"})
+
+
+def is_no_value(text: str) -> bool:
+    return bool(SPREADSHEET_ERROR.fullmatch(text)) or text.lower() in DITTOS
 
 
 def _is_special(text: str) -> bool:
     bare = text.lstrip("'")
-    return bare.startswith(FORMULA_STARTS) or (bare != "" and bare.lower() in BLANKS)
+    return (
+        bare.startswith(FORMULA_STARTS)
+        or (bare != "" and bare.lower() in BLANKS)
+        or is_no_value(bare)
+    )
 
 
 def escape(text: str) -> str:

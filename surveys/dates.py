@@ -10,6 +10,7 @@ MONTHS = (
 ).split()
 EXCEL_EPOCH = datetime.date(1899, 12, 30)
 TIME = re.compile(r"[ t]\d{1,2}:\d{2}(:\d{2}(\.\d+)?)?( ?[ap]m)?(z| utc|[-+]\d{2}:?\d{2})?$")
+WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
 YEAR = r"(?P<year>\d{4}|\d{2})"
 NUMERIC = re.compile(rf"(?P<first>\d{{1,2}})[-/. ] ?(?P<second>\d{{1,2}})[-/. ] ?{YEAR}")
 UNAMBIGUOUS = [
@@ -21,7 +22,7 @@ UNAMBIGUOUS = [
 
 
 def _bare(text: str) -> str:
-    return TIME.sub("", text.strip().lower())
+    return TIME.sub("", WEEKDAY.sub("", text.strip().lower()))
 
 
 def numeric_parts(text: str) -> tuple[int, int] | None:

@@ -87,7 +87,7 @@ def _check_passes(record: SurveyRecord) -> Iterator[Finding]:
 
 def _check_group(group: Group, other_ages: set[str], path: str) -> Iterator[Finding]:
     if group.age_class in other_ages:
-        message = f"{group} is in this survey twice. Add the two rows together."
+        message = f"{group} is in this survey twice. Keep one row, with the whole catch."
         yield Finding("repeated_group", f"{path}.species", message)
     elif other_ages and AgeClass.ALL in {group.age_class, *other_ages}:
         message = (

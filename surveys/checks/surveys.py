@@ -11,19 +11,36 @@ from surveys.records import SurveyRecord
 
 FIRST_TIME_ZONE = datetime.timezone(datetime.timedelta(hours=14))
 AREA_TOLERANCE = 0.1
+# Our assumptions.
+USUAL_EXTENT = (
+    ("length_m", "length fished", "m", limits.Range(2, 100_000)),
+    ("width_m", "width fished", "m", limits.Range(0, 300)),
+    ("area_m2", "area fished", "m²", limits.Range(5, 5_000_000)),
+)
 
 
 def check_survey(record: SurveyRecord) -> list[Finding]:
-    return [*_check_date(record.survey), *check_conditions(record.survey), *check_catches(record)]
+    return [
+        *check_date(record.survey.date),
+        *_check_year(record.survey),
+        *check_conditions(record.survey),
+        *check_catches(record),
+    ]
 
 
-def _check_date(survey: Survey) -> Iterator[Finding]:
-    if survey.date is None:
+def _check_year(survey: Survey) -> Iterator[Finding]:
+    if survey.date and limits.EARLIEST_DATE <= survey.date < datetime.date(1930, 1, 1):
+        message = f"{day(survey.date)} is very long ago. Was a number taken for a date?"
+        yield warning("early_date", "date", message)
+
+
+def check_date(date: datetime.date | None) -> Iterator[Finding]:
+    if date is None:
         yield Finding("required", "date", "Give the date of the survey.")
-    elif survey.date > datetime.datetime.now(FIRST_TIME_ZONE).date():
-        yield Finding("future_date", "date", f"{day(survey.date)} is in the future.")
-    elif survey.date < limits.EARLIEST_DATE:
-        yield Finding("out_of_range", "date", f"{day(survey.date)} is before 1900.")
+    elif date > datetime.datetime.now(FIRST_TIME_ZONE).date():
+        yield Finding("future_date", "date", f"{day(date)} is in the future.")
+    elif date < limits.EARLIEST_DATE:
+        yield Finding("out_of_range", "date", f"{day(date)} is before 1900.")
 
 
 def check_conditions(survey: Survey) -> list[Finding]:
@@ -58,6 +75,10 @@ def _check_extent(survey: Survey) -> Iterator[Finding]:
     elif area is None and (placeholder := survey.source_details.get("placeholder_area")):
         message = f"NFPD's area of {placeholder} m² looks like a placeholder, so it is not used."
         yield warning("placeholder_area", "area_m2", message)
+    for name, label, unit, usual in USUAL_EXTENT:
+        if (value := getattr(survey, name)) is not None and value not in usual:
+            message = f"The {label} is {number(value)} {unit}. Check its unit and decimal mark."
+            yield warning("unit_slip", name, message)
     if survey.depth_cm is not None and survey.depth_cm < 2:
         message = f"The depth is {number(survey.depth_cm)} cm. Was it measured in metres?"
         yield warning("unit_slip", "depth_cm", message)

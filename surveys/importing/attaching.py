@@ -48,6 +48,10 @@ def count_fish(record: SurveyRecord, entries: Sequence[FishEntry]) -> Iterator[F
     for name, own in by_species(entries).items():
         stored = [catch for catch in record.catches if catch.group.species.name == name]
         has_ages = all(entry.age_class for entry in own)
+        whole = [e.row for e in own if e.row and e.row.text("age_class") and not e.age_class]
+        if whole and any(entry.age_class for entry in own):
+            message = f"{name} has rows for all ages and for one, so fish could be counted twice."
+            yield Finding("overlapping_ages", "age_class", message), whole[0]
         counts: dict[str, list[int]] = defaultdict(lambda: [0] * passes)
         for entry in own:
             age_class = entry.age_class if has_ages else ALL

@@ -9,6 +9,7 @@ from surveys.importing.layouts.base import Layout, Surveys
 from surveys.importing.opening import reporting
 from surveys.importing.report import Place
 from surveys.importing.rows import Row
+from surveys.importing.screening import screened_rows
 from surveys.importing.staging import MAX_VISIT_ROWS, NO_SITE, Bundle, Staging
 from surveys.importing.strays import Strays
 
@@ -26,7 +27,7 @@ class Gatherer:
         total, done = sum(sheet.conventions.row_count for sheet in self.layouts), 0
         for sheet, layout in self.layouts.items():
             with reporting(sheet.name, self.report):
-                for index, row in enumerate(sheet.rows(layout.labels)):
+                for index, row in enumerate(screened_rows(layout)):
                     if index % ROWS_BETWEEN_REPORTS == 0:
                         progress((done + index) / total, f"Reading {sheet.name}")
                     if visit := layout.locate(row):
@@ -50,7 +51,7 @@ class Gatherer:
     def _read(self, bundle: Bundle) -> list[SurveyEntry]:
         site = None if bundle.site_number == NO_SITE else self.sites[bundle.site_number]
         surveys: Surveys = {}
-        own_rows: dict[tuple[SurveyEntry, Layout], list[Row]] = defaultdict(list)
+        own_rows: dict[SurveyEntry, list[tuple[Layout, Row]]] = defaultdict(list)
         layout = self.layouts[bundle.rows[0].sheet]
         for row in bundle.rows:
             if row.sheet is not layout.sheet:
@@ -58,7 +59,7 @@ class Gatherer:
                 layout = self.layouts[row.sheet]
             survey = layout.read(row, site, surveys)
             survey.failed |= bool(row.failures) or not row.is_sound
-            own_rows[survey, layout].append(row)
+            own_rows[survey].append((layout, row))
             self.rows[row.sheet.name, row.number] = row
         layout.finish_visit()
 
@@ -69,15 +70,15 @@ class Gatherer:
             )
             self.report.block(entries[0].first, message)
         if self.strays.rows or any(entry.is_stray for entry in entries):
-            stray_here = next((entry.first.row for entry in entries if entry.is_stray), None)
-            for (survey, layout), rows in own_rows.items():
+            stray_here = next((entry.first for entry in entries if entry.is_stray), None)
+            for survey, rows in own_rows.items():
                 date = survey.values.get("date")
-                stray = stray_here or self.strays.beside(layout, rows, bundle.site_number, date)
+                stray = stray_here or self.strays.beside(rows, bundle.site_number, date)
                 if stray and not survey.failed and not survey.is_stray:
                     survey.failed = True
                     message = (
-                        f"Row {stray} cannot be read, and could be part of this survey. Correct "
-                        "that row, and the survey can be imported."
+                        f"Row {stray.row} of {stray.file} cannot be read, and could be part of this "
+                        "survey. Correct that row, and the survey can be imported."
                     )
                     self.report.warn(survey.first, message, code="stray_row")
         return entries

@@ -111,12 +111,13 @@ SECOND_BEST = {
     "notes": "comments, comment, note, remarks",
 }
 ORDINALS = "first second third fourth fifth sixth".split()
+CARDINALS = "one two three four five six".split()
 PASS_HEADINGS = [
     re.compile(
-        r"(?:catch|fish|count)?(?:in)?(?:pass|run|catch)(?:no)?0*([1-9]\d{0,2})(?:catch|count)?"
+        r"(?:catch|fish|count)?(?:in)?(?:pass|run|catch)(?:no)?0*([1-9]\d{0,2})(?:catch|count|total|no|n)?"
     ),
     re.compile(r"[prc]0*([1-9]\d{0,2})"),
-    re.compile(r"([1-9]\d?)(?:st|nd|rd|th)(?:pass|run|catch)"),
+    re.compile(r"([1-9]\d?)(?:st|nd|rd|th)(?:pass|run|catch|fishing)"),
 ]
 BY_PASS_HEADING = re.compile(r"([a-z]+)0*([1-9]\d{0,2})")
 
@@ -150,11 +151,13 @@ FALLBACKS = _spellings(SECOND_BEST)
 @lru_cache(maxsize=4096)
 def meaning_of(heading: str) -> str | None:
     """A column's name, followed by its unit where the heading gives one."""
+    if len(heading) > 200:
+        return None
     text = heading_key(heading)
     if text in HEADINGS:
         return HEADINGS[text]
-    for number, word in enumerate(ORDINALS, 1):
-        text = re.sub(f"^{word}", f"{number}th", text)
+    for number, (ordinal, cardinal) in enumerate(zip(ORDINALS, CARDINALS, strict=True), 1):
+        text = re.sub(f"{cardinal}$", str(number), re.sub(f"^{ordinal}", f"{number}th", text))
     if match := next(filter(None, (form.fullmatch(text) for form in PASS_HEADINGS)), None):
         return f"pass_{match[1]}"
     if match := BY_PASS_HEADING.fullmatch(text):

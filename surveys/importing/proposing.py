@@ -32,7 +32,7 @@ CLUES = {
     "site": "site|station|stn|place|loc",
     "river": "river|stream|water ?body|burn|beck|afon",
     "pass": r"\b(pass|run|shock|haul|sweep)( no| number)?$",
-    "count": "^(n|no|nos|number|total number)$|count\\b|catch\\b|qty|quantity|abundance",
+    "count": "^(n|no|nos|numbers?|total|total number|tally)$|^freq|count\\b|catch\\b|qty|quantity|abundance",
     "notes": "note|comment|remark",
 }
 
@@ -107,7 +107,11 @@ def _by_quantity(heading: str, values: list[str], names: SpeciesNames, taken: se
 
 
 def _by_number(heading: str, values: list[str], names: SpeciesNames, taken: set[str]) -> Proposal:
-    numbered = re.fullmatch(r"(?:shock|haul|fishing|sweep|n)?([1-9])", heading_key(heading))
+    if re.fullmatch("(final|last|extra)(run|pass)", heading_key(heading)):
+        following = 1 + sum(column.startswith("pass_") for column in taken)
+        return Proposal(f"pass_{following}", "Guessed from its heading.")
+    form = "(?:shock|haul|fishing|sweep|run|pass|n)?([1-9])(?:fish|caught|number)*"
+    numbered = re.fullmatch(form, heading_key(heading))
     return Proposal(f"pass_{numbered[1]}", "Guessed from its heading.") if numbered else Proposal()
 
 

@@ -67,7 +67,7 @@ def sheet_kind(columns: set[str]) -> type[Layout]:
         return WideSheet
     if "species_count_" in names:
         return SpeciesAcross
-    if names & {"length_mm", "weight_g"}:
+    if "length_mm" in names or ("weight_g" in names and "count" not in names):
         return FishSheet
     if names & {"count", "pass"}:
         return LongSheet
@@ -129,7 +129,9 @@ def _require_units(table: Table, kind: type[Layout], meanings: list[str]) -> Non
     present = {meaning.split(" ")[0] for meaning in meanings}
     for heading, meaning in zip(table.header, meanings, strict=True):
         named = [] if meaning else quantities_named(heading)
-        wanted = [c for c in named if kind.reads(c) or (c == "length_mm" and kind is not WideSheet)]
+        wanted = [
+            c for c in named if kind.reads(c) or (c == "length_mm" and "pass_1" not in present)
+        ]
         if wanted and not present.intersection(wanted):
             raise NotRecognised(
                 f"The unit of a column is missing or not known: {heading[:60]}. Match the columns "

@@ -1,26 +1,22 @@
 """Reading a table's cells by column, with each failure reported at its row and column."""
 
 import datetime
-import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
 from functools import lru_cache
 from typing import TypeVar
 
-from fisheries_site.cell_text import BLANKS, unescape
+from fisheries_site.cell_text import BLANKS, is_no_value, unescape
 from surveys.checks import check_counts
+from surveys.checks.surveys import check_date
 from surveys.dates import parse_date
 from surveys.importing.conventions import Conventions
 from surveys.importing.files.table import Table
 from surveys.importing.report import Place, Report
 from surveys.numbers import parse_number, parse_whole
-from surveys.words import quoted, tidy
+from surveys.words import tidy
 
 Value = TypeVar("Value")
-
-TOTAL = re.compile(r"(?i)((grand|sub)[- ]?)?totals?:?|all (species|sites|passes|runs)")
-PART_TOTAL = re.compile(r"(?i)sum|.* (sub)?totals?:?|(sub)?totals?:? .*")
-FILL_IN = "Fill it in on every row, and do not merge cells."
 
 
 class Sheet:
@@ -47,59 +43,6 @@ class Sheet:
         """Rows repeat their site and survey, which need reading only when these cells change."""
         indexes = [self.columns[column] for column in columns if column in self.columns]
         return lambda row: [row.cells[index] for index in indexes]
-
-    def rows(self, label_columns: Iterable[str]) -> Iterator["Row"]:
-        """Leaves out totals, which are known by their label columns, and repeated headers."""
-        header, positions, fixed = (
-            self.table.header,
-            self.positions.values(),
-            [*self.fixed.values()],
-        )
-        named = [index for index, name in enumerate(header) if name or index in positions]
-        width = max([*named, *self.conventions.numbering]) + 1
-        unnamed = sorted(set(range(named[0], width)) - {*named, *self.conventions.numbering})
-        labels = [self.positions[column] for column in label_columns if column in self.positions]
-        for number, cells in self.table.rows():
-            place, is_short = Place(self.name, number), len(cells) < width
-            cells += [""] * (width - len(cells))
-            if label := _total_label(cells, labels, named[0]):
-                self.report.warn(
-                    place, "This is a row of totals, so it is not read.", label, "row_of_totals"
-                )
-                continue
-            if cells[named[-1]] == header[named[-1]] and cells[:width] == header[:width]:
-                continue
-            row = Row(self, number, [cells[index] for index in positions] + fixed)
-            if len(cells) > width and (extra := "".join(cells[width:]).strip()):
-                row.is_sound, row.is_aligned = False, bool(self.table.source.workbook)
-                advice = "Give it a heading." if row.is_aligned else "Is there a stray comma?"
-                self.report.error(
-                    place, f"This row has more cells than the header. {advice}", extra
-                )
-            for index in unnamed if row.is_sound else ():
-                if text := cells[index].strip():
-                    row.is_sound = False
-                    message = f"{quoted(text)} is in a column with no heading. Name it or clear it."
-                    self.report.error(place._replace(column=f"number {index + 1}"), message, text)
-            if is_short and not self.table.source.workbook:
-                message = "This row is shorter than the header. Its last cells are read as blank."
-                self.report.warn(place, message)
-            yield row
-
-
-@lru_cache(maxsize=4096)
-def _total_strength(text: str) -> int:
-    text = text.strip()
-    return 2 if TOTAL.fullmatch(text) else int(bool(PART_TOTAL.fullmatch(text)))
-
-
-def _total_label(cells: list[str], labels: list[int], first_named: int) -> str:
-    """“Ford total” could be a site's name, so it counts only where another label is blank."""
-    for index in (*range(first_named), *labels):
-        strength = _total_strength(cells[index])
-        if strength == 2 or (strength and not all(cells[i].strip() for i in labels[:3])):
-            return cells[index].strip()
-    return ""
 
 
 @lru_cache(maxsize=4096)
@@ -155,7 +98,7 @@ class Row:
     def require(self, *columns: str) -> None:
         for column in columns:
             if not self.text(column):
-                self.error(column, f"This cannot be blank. {FILL_IN}")
+                self.error(column, "This cannot be blank. Fill it in on every row.")
 
     def read(self, column: str, parse: Callable[[str], Value]) -> Value | None:
         if (text := self.text(column)) and text.lower() not in BLANKS:
@@ -199,7 +142,16 @@ class Row:
         return value
 
     def date(self, column: str) -> datetime.date | None:
-        return self.read(column, lambda text: _date(text, self.sheet.conventions.month_first))
+        """An impossible date is a slip, and says nothing of which survey the row is about."""
+        date = self.read(column, lambda text: _date(text, self.sheet.conventions.month_first))
+        for finding in check_date(date) if date else ():
+            self.error(column, finding.message, finding.code)
+            return None
+        return date
+
+    def lacks(self, *columns: str) -> bool:
+        """Whether any holds a spreadsheet's error or a ditto mark, which has been reported."""
+        return any(is_no_value(self.raw(column)) for column in columns)
 
     def counts(self, columns: list[str]) -> list[int | None] | None:
         """The catches of each pass, or None if any of them is wrong."""

@@ -21,7 +21,7 @@ from tests.support.building import ADMIN, add_site, add_survey, record_of, snaps
 from tests.support.nfpd import NO_RUNS, SITES, counts, measurements
 from tests.support.reading import rows_of
 
-AWKWARD = ["=1+1", "+44", "-", "@Ford", "'=x", "NA", 'Tŷ "Gwyn", <b>;']
+AWKWARD = ["=1+1", "+44", "-", "@Ford", "'=x", "NA", "#REF!", 'Tŷ "Gwyn", <b>;']
 
 
 def empty_everything():

@@ -3,10 +3,18 @@
 import datetime
 import io
 import zipfile
+from dataclasses import dataclass
 
 import openpyxl
 import xlwt
 from odf import opendocument, table, text
+
+
+@dataclass
+class Tall:
+    """A cell that is merged with the one below."""
+
+    value: object
 
 
 def xlsx(sheets, change=lambda book: None):
@@ -15,7 +23,10 @@ def xlsx(sheets, change=lambda book: None):
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
         for row in rows:
-            sheet.append(row)
+            sheet.append([getattr(value, "value", value) for value in row])
+        for r, row in enumerate(rows, 1):
+            for c in (c for c, value in enumerate(row, 1) if isinstance(value, Tall)):
+                sheet.merge_cells(start_row=r, end_row=r + 1, start_column=c, end_column=c)
     change(book)
     book.save(output := io.BytesIO())
     return output.getvalue()
@@ -29,13 +40,19 @@ def xls(sheets):
             for c, value in enumerate(row):
                 if value == "#REF!":
                     sheet.row(r).set_cell_error(c, value)
-                else:
+                elif isinstance(value, Tall):
+                    style = [day] * isinstance(value.value, datetime.date)
+                    sheet.write_merge(r, r + 1, c, c, value.value, *style)
+                elif value is not None:
                     sheet.write(r, c, value, *[day] * isinstance(value, datetime.date))
     book.save(output := io.BytesIO())
     return output.getvalue()
 
 
 def _ods_cell(value):
+    if isinstance(value, Tall):
+        (cell := _ods_cell(value.value)).setAttribute("numberrowsspanned", 2)
+        return cell
     if isinstance(value, datetime.date):
         return table.TableCell(valuetype="date", datevalue=value.isoformat())
     if isinstance(value, int | float):

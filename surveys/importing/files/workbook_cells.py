@@ -8,6 +8,7 @@ import datetime
 import io
 import re
 import zipfile
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 from itertools import repeat
@@ -17,10 +18,13 @@ from xml.etree.ElementTree import Element, iterparse
 
 from fisheries_site.cell_text import escape
 from surveys.importing.files import limits
+from surveys.importing.files.table import MERGED
 
 Rows = Iterator[tuple[int, list[str]]]
 Sheets = Iterator[tuple[str, Rows]]
+Merges = dict[int, dict[int, int]]  # first row → column → last row
 
+MERGED_RANGE = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 NOT_CALCULATED = "#formula not calculated"
 FORMULA_WITH_NO_VALUE = re.compile(rb"</f>(<v ?/>|<v></v>|</c>)")
 TABLE, OFFICE, TEXT = (
@@ -41,6 +45,20 @@ def _text(value: Any, number_format: str = "") -> str:
     return f"{Decimal(shown).scaleb(2):f}%" if is_percentage else shown
 
 
+def _filled_down(rows: Rows, merges: Merges) -> Rows:
+    running: dict[int, tuple[int, str]] = {}
+    for number, cells in rows:
+        running = {column: merge for column, merge in running.items() if merge[0] >= number}
+        if running and any(cells):
+            cells = cells + [""] * (max(running) + 1 - len(cells))
+            for column, (_, text) in running.items():
+                cells[column] = MERGED + text
+        for column, last in merges.pop(number, {}).items():
+            if column < len(cells) and cells[column]:
+                running[column] = (last, cells[column])
+        yield number, cells
+
+
 def _xlsx(path: Path) -> Sheets:
     from openpyxl import load_workbook
 
@@ -48,20 +66,34 @@ def _xlsx(path: Path) -> Sheets:
         book = load_workbook(file, read_only=True, data_only=True, keep_links=False)
         formulas = _may_lack_values(path) and load_workbook(again, read_only=True, keep_links=False)
         for index, sheet in enumerate(book.worksheets):
-            yield sheet.title, _xlsx_rows(sheet, formulas.worksheets[index] if formulas else None)
+            rows = _xlsx_rows(sheet, formulas.worksheets[index] if formulas else None)
+            yield sheet.title, _filled_down(rows, _xlsx_merges(path, sheet._worksheet_path))
+
+
+def _found_in(path: Path, part: str, pattern: re.Pattern[bytes]) -> Iterator[Any]:
+    """Searches the members whose names hold `part`. A match may come twice."""
+    with zipfile.ZipFile(path) as archive:
+        for name in (name for name in archive.namelist() if part in name):
+            with archive.open(name) as member:
+                block = b""
+                while more := member.read(1 << 20):
+                    yield from pattern.finditer(block := block[-60:] + more)
 
 
 def _may_lack_values(path: Path) -> bool:
     """Scripts write formulas without their values, which would read as blanks."""
-    with zipfile.ZipFile(path) as archive:
-        for name in archive.namelist():
-            if "worksheets/" in name:
-                with archive.open(name) as member:
-                    block = b""
-                    while more := member.read(1 << 20):
-                        if FORMULA_WITH_NO_VALUE.search(block := block[-20:] + more):
-                            return True
-    return False
+    return any(_found_in(path, "worksheets/", FORMULA_WITH_NO_VALUE))
+
+
+def _xlsx_merges(path: Path, member: str) -> Merges:
+    """openpyxl leaves these out when it streams a sheet."""
+    from openpyxl.utils import range_boundaries
+
+    merges: Merges = defaultdict(dict)
+    for match in _found_in(path, member, MERGED_RANGE):
+        column, first, _, last = range_boundaries(match[1].decode())
+        merges[first][column - 1] = last
+    return merges
 
 
 def _xlsx_rows(sheet: Any, formulas: Any) -> Rows:
@@ -103,7 +135,11 @@ def _xls(path: Path) -> Sheets:
     with xlrd.open_workbook(path, logfile=io.StringIO(), **options) as book:
         for index in range(book.nsheets):
             sheet = book.sheet_by_index(index)
-            yield sheet.name, enumerate(([*map(text, row)] for row in sheet.get_rows()), 1)
+            merges: Merges = defaultdict(dict)
+            for above, last, column, _ in sheet.merged_cells:
+                merges[above + 1][column] = last
+            rows = enumerate(([*map(text, row)] for row in sheet.get_rows()), 1)
+            yield sheet.name, _filled_down(rows, merges)
             book.unload_sheet(index)
 
 
@@ -112,10 +148,13 @@ def _ods(path: Path) -> Sheets:
         events = iterparse(content, ("start", "end"))
         for event, element in events:
             if (event, element.tag) == ("start", f"{TABLE}table"):
-                yield element.get(f"{TABLE}name", ""), _ods_rows(events, element)
+                merges: Merges = {}
+                rows = _ods_rows(events, element, merges)
+                yield element.get(f"{TABLE}name", ""), _filled_down(rows, merges)
 
 
-def _ods_rows(events: Iterator[tuple[str, Element]], table: Element) -> Rows:
+def _ods_rows(events: Iterator[tuple[str, Element]], table: Element, merges: Merges) -> Rows:
+    """Adds each row's merges as it comes to them."""
     number, open_elements = 0, [table]
     for event, element in events:
         if event == "start":
@@ -124,8 +163,10 @@ def _ods_rows(events: Iterator[tuple[str, Element]], table: Element) -> Rows:
         if open_elements.pop() is table:
             return
         if element.tag == f"{TABLE}table-row":
-            cells, times = _ods_cells(element), int(element.get(f"{TABLE}number-rows-repeated", 1))
+            cells, spans = _ods_cells(element)
+            times = int(element.get(f"{TABLE}number-rows-repeated", 1))
             if any(cells):
+                merges[number + 1] = {column: number + rows for column, rows in spans.items()}
                 if number + times > limits.MAX_ROWS:
                     raise limits.Unreadable(limits.TOO_MANY_ROWS)
                 yield from zip(range(number + 1, number + times + 1), repeat(cells))
@@ -133,18 +174,20 @@ def _ods_rows(events: Iterator[tuple[str, Element]], table: Element) -> Rows:
             open_elements[-1].remove(element)
 
 
-def _ods_cells(row: Element) -> list[str]:
+def _ods_cells(row: Element) -> tuple[list[str], dict[int, int]]:
     cells: list[str] = []
-    blanks = 0
+    blanks, spans = 0, {}
     for cell in row:
         times = min(int(cell.get(f"{TABLE}number-columns-repeated", 1)), limits.MAX_COLUMNS + 1)
-        if text := _ods_text(cell):
+        if cell.tag == f"{TABLE}table-cell" and (text := _ods_text(cell)):
+            if (rows := int(cell.get(f"{TABLE}number-rows-spanned", 1))) > 1:
+                spans[len(cells) + blanks] = rows
             cells, blanks = [*cells, *[""] * blanks, *[text] * times], 0
             if len(cells) > limits.MAX_COLUMNS:
                 break
         else:
             blanks = min(blanks + times, limits.MAX_COLUMNS)
-    return cells
+    return cells, spans
 
 
 def _ods_text(cell: Element) -> str:

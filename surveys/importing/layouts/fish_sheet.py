@@ -31,6 +31,8 @@ class FishSheet(SurveySheet):
     def read(self, row: Row, site: SiteEntry | None, surveys: Surveys) -> SurveyEntry:
         survey, number = self.survey(row, site, surveys), self.pass_number(row)
         group, count = self.group(row), row.whole("count")
+        if "count" in self.sheet.columns and not any(map(row.text, ("length_mm", "weight_g"))):
+            row.require("count")  # or a row that says nothing would be one fish
         stage = "" if key(row.text("life_stage")) in RESIDENTS else "life_stage"
         source = row.read("fish_source", _parse_source)
         age_band = read_age_band(row, "age_band")

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import ClassVar
 
 from surveys.checks import check_counts
-from surveys.importing.entries import CatchEntry, Reading, SiteEntry, SurveyEntry
+from surveys.importing.entries import CatchEntry, FishEntry, Reading, SiteEntry, SurveyEntry
 from surveys.importing.files.limits import NotRecognised
 from surveys.importing.headings import unnumbered
 from surveys.importing.layouts.base import Surveys
@@ -18,8 +18,8 @@ from surveys.importing.layouts.survey_columns import (
 )
 from surveys.importing.report import Place
 from surveys.importing.rows import Row, Sheet
-from surveys.records import CatchRecord, Group, without_trailing_blanks
-from surveys.vocabulary import AgeClass
+from surveys.records import CatchRecord, FishRecord, Group, without_trailing_blanks
+from surveys.vocabulary import AgeClass, FishSource
 from surveys.words import key, parse_choice
 
 NO_PASS_COLUMN = "There is no pass column, so every row is read as pass 1."
@@ -43,6 +43,7 @@ class LongSheet(SurveySheet):
     required: ClassVar[tuple[str, ...]] = ("site", "date", "species", "count")
     own_columns = (
         *["pass", "count", "species_count_", "newly_marked", "recaptured", "effort", "duration_s"],
+        "weight_g",
         *ABOUT_CATCH,
     )
 
@@ -71,10 +72,16 @@ class LongSheet(SurveySheet):
                 row.error(column, message, "repeated_group")
             catch.cells[number] = (row.place(column), values)
             add_catch_details(row, catch.record)
+            if (weight_g := row.real("weight_g")) and values[0]:
+                bulk = FishRecord(
+                    number, count=values[0], weight_g=weight_g, source=FishSource.SHEET.value
+                )
+                age_class = group.age_class.removesuffix(AgeClass.ALL)
+                survey.fish.append(FishEntry(group.species, age_class, bulk, row))
         return survey
 
     def _groups(self, row: Row) -> Iterator[tuple[Group | None, str]]:
-        if row.text("species") or row.text("count") != "0":  # or else the pass caught nothing
+        if not (self.caught_nothing(row, ["count"]) and row.text("count")):
             yield self.group(row), "count"
 
     def _was_fished(self, row: Row) -> bool:
@@ -143,7 +150,7 @@ class SpeciesAcross(LongSheet):
 
     @classmethod
     def reads(cls, column: str) -> bool:
-        ambiguous = ("species", "count", "newly_marked", "recaptured", *ABOUT_CATCH)
+        ambiguous = ("species", "count", "weight_g", "newly_marked", "recaptured", *ABOUT_CATCH)
         return column not in ambiguous and super().reads(column)
 
     def _groups(self, row: Row) -> Iterator[tuple[Group | None, str]]:

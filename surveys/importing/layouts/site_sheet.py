@@ -53,7 +53,7 @@ def read_site(
     region, river, name = row.text("region"), row.text("river"), row.text("site")
     if not source_id:
         row.require("site")
-    if row.failures > failures:
+    if row.failures > failures or row.lacks("region", "river", "site"):
         return None
     names = map(name_key, (region or reading.default_region, river, name))
     site = reading.site(source_id or (tuple(names), unstated), row, source_id)

@@ -1,5 +1,6 @@
 """What our sheets share: the columns that say which survey a row is about, and describe it."""
 
+import re
 from collections.abc import Callable
 from typing import Any, ClassVar
 
@@ -16,7 +17,7 @@ from surveys.models import Survey
 from surveys.numbers import parse_number
 from surveys.records import CatchRecord, Group
 from surveys.vocabulary import AgeClass, State
-from surveys.words import name_key, parse_choice, parse_yes_no
+from surveys.words import key, name_key, parse_choice, parse_yes_no
 
 PASS_NUMBERS = range(1, limits.MAX_PASSES + 1)
 ABOUT_CATCH = ("abundance_band", "age_break_mm", "mortalities", "nfpd_catch_id")
@@ -107,7 +108,7 @@ class SurveySheet(Layout):
         if not source_id and self.unstated & set(stated):
             identity = self._only_match(row, stated, surveys) or identity
         # A row whose identity cannot be read stands alone, so that it sets off no false errors.
-        if is_stray := row.failures > failures or date is None or site is None:
+        if is_stray := row.failures > failures or not (date and site) or row.lacks("survey_ref"):
             identity = row
         if identity not in surveys:
             surveys[identity] = SurveyEntry(
@@ -159,6 +160,11 @@ class SurveySheet(Layout):
             if group not in survey.targets:
                 survey.targets.append(group)
 
+    def caught_nothing(self, row: Row, counts: list[str]) -> bool:
+        """Whether the row names no species, and has no count but 0."""
+        is_nameless = key(row.text("species")) in ("", "none", "nil", "nofish", "nocatch")
+        return is_nameless and set(map(row.text, counts)) <= {"", "0", "0.0"}
+
     def group(self, row: Row) -> Group | None:
         row.require("species")
         failures = row.failures
@@ -170,7 +176,9 @@ class SurveySheet(Layout):
         if "pass" not in self.sheet.columns:
             return 1
         row.require("pass")
-        text = row.text("pass").lower().removeprefix("pass").removeprefix("run").strip()
+        text = re.sub(
+            r"(?i)pass|run|(?<=\d)(st|nd|rd|th)|^[pr](?=\d)", "", row.text("pass")
+        ).strip()
         number = int(text) if text.isdecimal() and len(text) < 9 else row.whole("pass")
         if number is None or number in PASS_NUMBERS:
             return number

@@ -26,8 +26,11 @@ class WideSheet(SurveySheet):
     def read(self, row: Row, site: SiteEntry | None, surveys: Surveys) -> SurveyEntry:
         survey = self.survey(row, site, surveys)
         survey.has_counts = True
-        if row.text("passes") and not any(map(row.text, ("species", "age_class", *self.passes))):
-            return survey  # nothing was caught
+        fished = sum(bool(row.text(column)) for column in self.passes)
+        if self.caught_nothing(row, self.passes) and (fished or row.text("passes")):
+            if not row.text("passes"):
+                survey.offer(row, "pass_1", "passes", fished)
+            return survey
         if not row.text("abundance_band"):
             row.require("pass_1")
         group, counts = self.group(row), row.counts(self.passes)

@@ -8,7 +8,7 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from surveys.models import Survey
 from surveys.records import load_records
-from tests.support.workbooks import ods, unzipped, xls, xlsx, zipped
+from tests.support.workbooks import Tall, ods, unzipped, xls, xlsx, zipped
 
 HEADER = "river site date length_m width_m depth_cm species age_class pass_1 pass_2 pass_3".split()
 AUGUST, SEPTEMBER = datetime.date(2011, 8, 4), datetime.date(2012, 9, 14)
@@ -89,6 +89,7 @@ FORMS = {
     "4 Aug 2011": dated("4 Aug 2011", "14-Sep-12"),
     "month first": dated("8/4/11", "9/14/12"),
     "day numbers": dated("40759", "41166"),
+    "weekdays": dated("Thu 4/8/11", '"Friday, 14 September 2012"'),
     "times": dated("2011-08-04 00:00:00", "14/09/2012 10:30"),
     "total": CLEAN + ",Total,,,,,,,1292,46,12\n",
     "species total": CLEAN + text([[*ROWS[0][:6], "TOTAL", "", 1272, 36, 12]]),
@@ -164,6 +165,46 @@ def test_an_error_in_a_cell_is_not_a_blank(run_import, write):
     (error,) = run_import(write({"Data": [[], HEADER, [*ROWS[0][:-1], "#REF!"]]})).errors
     assert (error.file, error.row, error.column) == ("1.csv, sheet Data", 3, "pass_3")
     assert error.value == "#REF!"
+
+
+@pytest.mark.parametrize("write", [xlsx, xls, ods])
+@pytest.mark.parametrize(("column", "is_read"), [(0, True), (2, True), (8, False)])
+def test_a_merged_cell_is_repeated_unless_it_counts_fish(run_import, write, column, is_read):
+    rows = [list(row) for row in TABLE]
+    rows[1][column], rows[2][column] = Tall(rows[1][column]), None
+    report = run_import(write({"Data": rows}))
+    assert [error.fault for error in report.errors] == [
+        "This cell is merged with the one above."
+    ] * (not is_read)
+    assert stored() == (TRUTH if is_read else {})
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        text([row[:-1] for row in TABLE[:3]]) + "\n" + text([HEADER, ROWS[2]]),
+        text(TABLE[:3]) + text([[*HEADER[:-1], "Total"], [*ROWS[2][:-1], 30]]),
+        text(TABLE[:3]) + text([["", *HEADER], ["", *ROWS[2]]]),
+    ],
+)
+def test_two_tables_on_one_sheet_are_refused(run_import, content):
+    report = run_import(content, good_only=True)
+    assert ("second header" in report.errors[0].message, stored()) == (True, {})
+
+
+@pytest.mark.parametrize("site", ["Ford total", "TOTAL (all sites)", "Sum"])
+def test_a_total_that_is_dressed_as_a_catch_is_refused(run_import, site):
+    (error,) = run_import(CLEAN + text([["Dùn", site, *ROWS[2][2:]]])).errors
+    assert "looks like a row of totals" in error.message
+    assert run_import(CLEAN + text([["Dùn", "Total Oil outfall", *ROWS[2][2:]]])).errors == []
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "doubt"),
+    [("2.5", '"4,250"', "4,250 m"), (",100,", ",0.85,", "0.85 m"), ("2012-", "1905-", "long ago")],
+)
+def test_a_value_that_a_spreadsheet_may_have_mangled_is_queried(run_import, old, new, doubt):
+    assert doubt in run_import(changed(CLEAN, old, new)).warnings[0].message
 
 
 def test_a_formula_with_no_value_is_not_a_blank(run_import):

@@ -29,6 +29,11 @@ def stored():
         "Ford,2020-08-04,seine,,Daec,8,2",
         "Ford,2020-08-04,seine,,Dace,8,2,1",
         "Ford,2020-08-44,seine,,Dace,8,2",
+        "Ford,2202-08-04,seine,,Dace,8,2",
+        "Ford,1020-08-04,seine,,Dace,8,2",
+        "#REF!,2020-08-04,seine,,Dace,8,2",
+        "ditto,2020-08-04,seine,,Dace,8,2",
+        "Ford,2020-08-04,seine,,Dace,8,#N/A",
         "Ford,,seine,,Dace,8,2",
         ",2020-08-04,seine,,Dace,8,2",
         "Ford,2020-08-04,sane,,Dace,8,2",
@@ -44,10 +49,16 @@ def test_a_fault_in_one_row_refuses_its_whole_survey(run_import, fault):
     assert Site.objects.count() == 2
 
 
-@pytest.mark.parametrize("start", [",,", "Ford, upper,2020-08-04,"])
+@pytest.mark.parametrize("start", [",,", "ditto,ditto,", "Ford, upper,2020-08-04,"])
 def test_a_row_with_no_identity_refuses_its_neighbours(run_import, start):
     run_import(SHEET.replace("Ford,2020-08-04,seine,,Dace", f"{start}seine,,Dace"), good_only=True)
     assert stored() == {"Mill": 1}
+
+
+def test_a_stray_in_another_file_counts_too(run_import):
+    other = "site,date,species,pass_1\nMill,6/10//20,Pike,1\n"
+    run_import(SHEET, other, good_only=True)
+    assert stored() == {"Ford": 2, "Weir": 2}
 
 
 def test_a_bad_date_spares_surveys_that_have_that_species_already(run_import):

@@ -38,6 +38,21 @@ def test_a_last_pass_that_caught_nothing(run_import):
     assert counts() == {"Brown trout": [9, 1, 0]}
 
 
+def test_a_total_weight_for_each_pass(run_import):
+    run_import(
+        LONG.replace("\n", ",Weight (kg)\n")
+        + rows("Roach,1st,20,0.9", "Roach,2nd,8,", "Roach,3,-,-")
+    )
+    assert counts() == {"Roach": [20, 8]}
+    assert catches()["Roach"].fish == [FishRecord(1, count=20, weight_g=900, source="sheet")]
+
+
+@pytest.mark.parametrize("species", ["", "No fish"])
+def test_a_nil_catch(run_import, species):
+    run_import("site,date,species,Run one,Run 2 (no.)\n" + rows(f"{species},0,0"))
+    assert (counts(), Survey.objects.get().passes.count()) == ({}, 2)
+
+
 def test_marks_and_minutes_by_row(run_import):
     header = LONG.replace("\n", ",newly_marked,recaptured,Minutes,strategy\n")
     run_import(header + rows("Roach,1,15,15,,20,mark-recapture", "Roach,2,63,,7,22.5,"))
@@ -55,6 +70,15 @@ def test_marks_and_minutes_by_row(run_import):
         (LONG + rows("Trout,0,9"), 2, "from 1 to 20"),
         (FISH + rows("Trout,1,7,,", "Trout,11,7,,"), 3, "numbered right"),
         (FISH + rows("Trout,1,7,,", "Trout,1,-7,,"), 3, "length in mm must be"),
+        ("site,date,species,length_mm,Frequency\n" + rows("Trout,70,12"), 1, "If it is count"),
+        ("site,date,species,Run 1,Final run\n" + rows("Trout,70,12"), 1, "If it is pass_2"),
+        ("site,date,species,length_mm,count\n" + rows("Trout,,-"), 2, "cannot be blank"),
+        ("site,date,species,length_mm,count,notes\n" + rows("Trout,,5,Total"), 2, "row of totals"),
+        (
+            "site,date,species,age_class,length_mm,count\n" + rows("Trout,0+,,5", "Trout,all,,5"),
+            3,
+            "counted twice",
+        ),
         (FISH.replace(" (cm)", "") + rows("Trout,1,7,,"), 1, "unit of a column"),
     ],
 )
