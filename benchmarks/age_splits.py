@@ -17,11 +17,16 @@ VOLAJA = Path(os.environ.get("TEST_DATA_DIR", "../shared/data")) / "dynamics/vol
 Catch = tuple[np.ndarray, np.ndarray]  # lengths, and whether each fish is 0+
 
 
-def simulated(chance: np.random.Generator, *, has_fry: bool) -> Iterator[Catch]:
-    """Our assumptions: fry average 50 to 85 mm, and each age is 8% to 14% variable."""
+def simulated(
+    chance: np.random.Generator, growth: tuple[float, float], *, has_fry: bool = True
+) -> Iterator[Catch]:
+    """Our assumptions: fry average 50 to 85 mm, and each age is 8% to 14% variable.
+
+    `growth` bounds the mean length of 1+ fish, as a multiple of the fry's.
+    """
     for _ in range(SAMPLES):
-        fry_mm, second_year = chance.uniform(50, 85), chance.uniform(1.7, 2.2)
-        means_mm = fry_mm * np.array([1, second_year, 1.4 * second_year])
+        fry_mm, second_year = chance.uniform(50, 85), chance.uniform(*growth)
+        means_mm = fry_mm * np.array([1, second_year, chance.uniform(1.3, 1.7) * second_year])
         shares = chance.dirichlet([3, 2, 1]) * [has_fry, 1, 1]
         ages = chance.choice(3, int(np.exp(chance.uniform(2.3, 5.5))), p=shares / shares.sum())
         spread = chance.normal(0, chance.uniform(0.08, 0.14), len(ages))
@@ -54,7 +59,8 @@ def report(title: str, catches: Iterator[Catch]) -> None:
 
 if __name__ == "__main__":
     seeded = np.random.default_rng(1)
-    report("Simulated", simulated(seeded, has_fry=True))
-    report("Simulated, with no fry", simulated(seeded, has_fry=False))
+    report("Simulated", simulated(seeded, (1.7, 2.2)))
+    report("Simulated, growing slowly", simulated(seeded, (1.35, 1.7)))
+    report("Simulated, with no fry", simulated(seeded, (1.7, 2.2), has_fry=False))
     if VOLAJA.exists():
         report("Upper Volaja", volaja(seeded))

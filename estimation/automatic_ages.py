@@ -14,7 +14,7 @@ from surveys.vocabulary import AgeClass
 WIDEST_BAND_MM = 20  # a wider one shows no shape, and cannot be shared across a break
 FRY_MONTHS = range(6, 13)  # before June, the smallest fish caught may be last year's
 MOST_IN_DOUBT = 0.1
-ENOUGH_FISH = 30  # to stand for the rest, if they are under half of the catch
+LEAST_AGED = 3  # to speak for fish of their size
 IMPOSSIBLE_FRY_MM, IMPOSSIBLE_OLDER_MM = 200, 45
 LIKE_SIZE = 1.15
 
@@ -60,11 +60,25 @@ def age_automatically(catch: CatchRecord, date: datetime.date | None) -> Ageing 
     aged = [fish for fish in wild if fish.is_young is not None]
     measured = [fish for fish in wild if fish.length_mm]
     ageing = _by_ages(aged, measured, date) if aged else _by_lengths(measured, date)
-    placed = _count([fish for fish in wild if ageing.places(fish)])
     caught = sum(catch.fished_counts) - _count(catch.fish) + _count(wild)
-    if not ageing.doubt and placed < min(caught / 2, ENOUGH_FISH):
-        return _unclear(f"only {placed:,} of the {caught:,} fish have a usable length or age")
-    return ageing
+    doubt = "" if ageing.doubt else _why_not_shared(ageing, wild, caught)
+    return _unclear(doubt) if doubt else ageing
+
+
+def _why_not_shared(ageing: Ageing, wild: list[FishRecord], caught: int) -> str:
+    """The fish that were not placed follow those that were, which must look like a fair sample."""
+    placed = list(filter(ageing.places, wild))
+    rest = caught - _count(placed)
+    sides = {
+        f.middle_mm < (ageing.break_mm or 0) if f.is_young is None else f.is_young for f in placed
+    }
+    if rest > caught / 2:
+        return f"only {caught - rest:,} of the {caught:,} fish have a usable length or age"
+    if rest and len(sides) == 1:
+        return f"the {rest:,} with no usable length or age could be of the other age class"
+    if _count([fish for fish in wild if not ageing.places(fish)]) > MOST_IN_DOUBT * caught:
+        return "fish counted in bulk are often of one size, and nothing says which"
+    return ""
 
 
 def _histogram_break(measured: list[FishRecord]) -> int | None:
@@ -93,14 +107,16 @@ def _by_ages(
     absurd += [fish for fish in older if fish.middle_mm < IMPOSSIBLE_OLDER_MM]
     if _count(absurd) > MOST_IN_DOUBT * _count(aged):
         return _unclear("the recorded ages do not suit the lengths")
-    if not others:
-        return Ageing(AgeSplit.AGES)
     is_in_season = date is not None and date.month in FRY_MONTHS
     from_shape = _histogram_break(measured) if is_in_season or young else None
     if from_shape:
         wrong = [f for f in (*young, *older) if f.is_young != (f.middle_mm < from_shape)]
         if _count(wrong) <= MOST_IN_DOUBT * _count([*young, *older]):
-            return Ageing(AgeSplit.AGES, from_shape)
+            return Ageing(AgeSplit.AGES, from_shape if others else None)
+        if not older:  # as where 0 stands for "not aged"
+            return _unclear("every recorded age is 0+, but the lengths show two age classes")
+    if not others:
+        return Ageing(AgeSplit.AGES)
     if break_mm := _break_between(young, older, others):
         return Ageing(AgeSplit.AGES, break_mm)
     return _unclear("neither the recorded ages nor the lengths place the fish that were not aged")
@@ -118,8 +134,10 @@ def _break_between(
         doubtful = [fish for fish in others if low < fish.middle_mm < high]
         is_clear = _count(doubtful) <= MOST_IN_DOUBT * _count([*young, *older, *others])
         return int((low + high) / 2) + 1 if is_clear else None
-    if young and max(lengths) <= LIKE_SIZE * longest_young:
+    if _count(young) >= LEAST_AGED and max(lengths) <= LIKE_SIZE * longest_young:
         return max(fish.length_to_mm or fish.length_mm or 0 for fish in others) + 1
-    if min(lengths) > LONGEST_FRY_MM or (older and min(lengths) >= shortest_older / LIKE_SIZE):
+    if min(lengths) > LONGEST_FRY_MM or (
+        _count(older) >= LEAST_AGED and min(lengths) >= shortest_older / LIKE_SIZE
+    ):
         return min(fish.length_mm or 0 for fish in others)
     return None

@@ -73,6 +73,11 @@ def _share(whole: int, part: int, of: int) -> int:
     return (2 * whole * part + of) // (2 * of)
 
 
+def _is_enough(measured: int, caught: int) -> bool:
+    """Whether a pass's own measured fish can stand for the rest of it. Our assumption."""
+    return measured > 0 and measured >= min(10, caught / 2)
+
+
 def _sides(fish: FishRecord, break_mm: int) -> Iterator[tuple[bool, FishRecord]]:
     """Whether each share is 0+. A band across the break is shared by its millimetres."""
     first, last = fish.length_mm or 0, fish.length_to_mm or fish.length_mm or 0
@@ -92,8 +97,9 @@ def _split(
         [f for is_young, f in sides if is_young == wanted and f.count] for wanted in (True, False)
     )
     under, measured = _by_pass(catch, young), _by_pass(catch, young + older)
+    overall = sum(under), sum(measured)
     fry = [
-        small + _share(caught - known, *((small, known) if known else (sum(under), sum(measured))))
+        small + _share(caught - known, *((small, known) if _is_enough(known, caught) else overall))
         for caught, small, known in zip(catch.fished_counts, under, measured, strict=True)
     ]
     rest = [caught - count for caught, count in zip(catch.fished_counts, fry, strict=True)]

@@ -1,4 +1,4 @@
-"""Text that a spreadsheet would run as a formula, or an import would take for a blank or a fault."""
+"""Text that a spreadsheet would run as a formula, or an import take for a blank or a fault."""
 
 import re
 

@@ -6,7 +6,8 @@ from numpy.typing import ArrayLike
 # Our assumptions: where a break can lie, how much lengths are smoothed, and what is clear.
 BREAKS_MM = np.arange(40, 131)
 BANDWIDTH, DEEPEST_SHARE, LEAST_FISH = 0.07, 0.4, 2
-LEAST_SAMPLE, LARGEST_FRY_MEDIAN_MM, LEAST_RATIO = 8, 85, 1.4
+LEAST_SAMPLE, LEAST_RATIO = 8, 1.4
+FRY_MEDIAN_MM, FRY_TOP_MM, FRY_SPREAD = 85, 98, 0.15  # at most
 
 
 def suggest_break(lengths_mm: ArrayLike, counts: ArrayLike = 1) -> int | None:
@@ -36,7 +37,7 @@ def suggest_break(lengths_mm: ArrayLike, counts: ArrayLike = 1) -> int | None:
 def clear_break(lengths_mm: ArrayLike, counts: ArrayLike = 1) -> int | None:
     """A suggested break that is safe to use with nobody looking, or None.
 
-    The fish below it must be small enough to be fry, and well short of those just above it.
+    The fish below it must be small and alike enough to be fry alone, and well short of the rest.
 
     >>> clear_break([55, 58, 60, 64, 64, 100, 110, 112, 120, 125])
     81
@@ -48,8 +49,11 @@ def clear_break(lengths_mm: ArrayLike, counts: ArrayLike = 1) -> int | None:
     fish = np.broadcast_to(counts, lengths.shape)
     if break_mm is None or fish.sum() < LEAST_SAMPLE:
         return None
-    small, low = (
-        np.quantile(lengths[side], share, weights=fish[side], method="inverted_cdf")
-        for side, share in ((lengths < break_mm, 0.5), (lengths >= break_mm, 0.25))
+    small = lengths < break_mm
+    median, top = np.quantile(
+        lengths[small], [0.5, 0.9], weights=fish[small], method="inverted_cdf"
     )
-    return break_mm if small <= LARGEST_FRY_MEDIAN_MM and low >= LEAST_RATIO * small else None
+    above = np.quantile(lengths[~small], 0.25, weights=fish[~small], method="inverted_cdf")
+    spread = np.cov(np.log(lengths[small]), aweights=fish[small], ddof=0) ** 0.5
+    is_fry = median <= FRY_MEDIAN_MM and top <= FRY_TOP_MM and spread <= FRY_SPREAD
+    return break_mm if is_fry and above >= LEAST_RATIO * median else None

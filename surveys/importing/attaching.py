@@ -1,7 +1,7 @@
 """Putting the fish that files list into their catches."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from fisheries_site.findings import Finding
 from surveys import limits
@@ -63,16 +63,19 @@ def count_fish(record: SurveyRecord, entries: Sequence[FishEntry]) -> Iterator[F
 
 
 def attach_fish(
-    record: SurveyRecord, entries: Sequence[FishEntry], rows: dict[int, Row], replaces: str | None
+    record: SurveyRecord,
+    entries: Sequence[FishEntry],
+    rows: dict[int, Row],
+    replaces: Collection[str],
 ) -> Iterator[Fault]:
-    """They replace their species' fish from the source `replaces`, or all of them if it is None.
+    """They replace their species' fish from the sources in `replaces`.
 
     `rows` gains the row of each fish, by the id of its record.
     """
     for name, own in by_species(entries).items():
         catches = {c.group.age_class: c for c in record.catches if c.group.species.name == name}
         for catch in catches.values():
-            catch.fish = [f for f in catch.fish if replaces not in (None, f.source)]
+            catch.fish = [fish for fish in catch.fish if fish.source not in replaces]
         for entry in own:
             fish = entry.record
             if not fish.count:

@@ -22,6 +22,7 @@ BY_CODE = {
     "out_of_range": "A value is out of range",
     "placeholder_area": "An area is a placeholder",
     "repeated_group": "A species is in a survey twice",
+    "review_lapses": "An approval or a return lapses",
     "rising_catches": "Catches rise from pass to pass",
     "rows_disagree": "Rows about the same site or survey disagree",
     "site_changed": "A stored site changes",

@@ -77,8 +77,8 @@ class Gatherer:
                 if stray and not survey.failed and not survey.is_stray:
                     survey.failed = True
                     message = (
-                        f"Row {stray.row} of {stray.file} cannot be read, and could be part of this "
-                        "survey. Correct that row, and the survey can be imported."
+                        f"Row {stray.row} of {stray.file} cannot be read, and could be part of "
+                        "this survey. Correct that row, and the survey can be imported."
                     )
                     self.report.warn(survey.first, message, code="stray_row")
         return entries

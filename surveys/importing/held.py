@@ -63,6 +63,13 @@ class Held:
             )
         ]
 
+    def replaced_by(self, source_id: int, source: str, fish: list[FishEntry]) -> int:
+        """How many of the rows that wait for a survey these would take the place of."""
+        latest = [held for held in self.waiting.get(source_id, []) if held.source == source][-1:]
+        species, kept = {one.species.nfpd_id for one in fish}, {one[:3] for one in fish}
+        earlier = [one for held in latest for one in self._entries(held)]
+        return sum(one.species.nfpd_id in species and one[:3] not in kept for one in earlier)
+
     def _entries(self, held: HeldMeasurements) -> list[FishEntry]:
         # Read afresh and not kept, since a batch of counts can meet any amount of them.
         fish = HeldMeasurements.objects.values_list("fish", flat=True).get(pk=held.pk)

@@ -75,9 +75,10 @@ def merged(entry: SurveyEntry, read: SurveyRecord, before: SurveyRecord) -> Surv
     before = copy_of(before)
     survey, given = before.survey, {*entry.values, *(COVERS if entry.is_whole else ())}
     survey.site = read.survey.site
+    stored_counts = {catch.group: catch.counts for catch in before.catches}
     if entry.is_whole or entry.details:
         survey.source_details = entry.details
-    elif entry.has_counts:
+    elif any(catch.counts != stored_counts.get(catch.group) for catch in read.catches):
         survey.source_details = {k: v for k, v in survey.source_details.items() if k != COUNTED}
     for name, field in Survey.READINGS.items():
         given |= {name, field} if field in given else set()

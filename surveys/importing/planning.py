@@ -22,10 +22,11 @@ from surveys.importing.rows import Row
 from surveys.importing.survey_matching import StoredSurveys
 from surveys.models import Site, Survey
 from surveys.records import FishRecord, SurveyRecord, load_records
+from surveys.vocabulary import FishSource, State
 
 WRITTEN = ("new", "changed")
 CATCH_PATH = re.compile(r"catches\[(\d+)\]\.(\w+)(?:\[(\d+)\])?(?:\.(\w+))?")
-NOTHING = "no source"  # so that no fish is replaced
+EVERY_SOURCE = ("", *FishSource.values)
 # Errors that hold whatever a row that could not be read may say.
 OWN_ROW = {"repeated_group", "overlapping_ages", "out_of_range", "gap_in_passes", "bad_scale_age"}
 
@@ -87,7 +88,7 @@ class Planner:
         stored = StoredSurveys(entries, self.sites, lock=lock)
         matches = [stored.matching(entry) for entry in entries]
         records = {r.survey.pk: r for r in load_records({s for found in matches for s in found})}
-        held = Held([entry.source_id for entry in entries if entry.source_id and entry.is_whole])
+        held = Held([entry.source_id for entry in entries if entry.source_id])
         plans, visits, claimed = [], set[object](), set()
         for entry, found in zip(entries, matches, strict=True):
             site = self.sites[entry.site] if entry.site else Site()
@@ -109,7 +110,7 @@ class Planner:
                 plan.outcome = "kept"
                 plan.note(warning("edited_here", "date", message))
             elif entry.site is None and not entry.has_counts and not entry.fish:
-                _plan_waiting(plan)
+                _plan_waiting(plan, held)
             else:
                 self._plan_new(plan, held, visits)
             if entry.failed or entry.is_stray or plan.errors or (entry.site and entry.site.failed):
@@ -122,7 +123,12 @@ class Planner:
         if not entry.has_counts:
             survey.source_details = survey.source_details | {merging.COUNTED: "yes"}
         _add_fish_and_check(plan, held, [])
-        if not entry.source_id and survey.date:
+        if entry.source_id:
+            visits.add((entry.site, survey.date, "NFPD"))
+        elif not entry.has_counts and (entry.site, survey.date, "NFPD") in visits:
+            message = "These fish may be an NFPD survey’s that is not stored yet. Import it first."
+            plan.note(Finding("counts_not_stored_yet", "date", message))
+        elif survey.date:
             if (entry.site, survey.date) in visits and not survey.survey_ref:
                 message = (
                     "An earlier row has another survey here on this day. Is this the same one?"
@@ -155,6 +161,9 @@ class Planner:
             message = ": ".join(["This changes a stored survey", changes(before, plan.record)])
             plan.outcome = "changed"
             plan.note(warning("changed", "", message.strip(": ") + "."), *blanks)
+            if before.survey.state != State.SUBMITTED:
+                message = f"This survey was {before.survey.state}, and will be submitted afresh."
+                plan.note(warning("review_lapses", "", message))
             absent = merging.absent_catches(read, before) if entry.has_counts else []
             plan.removes_catches = bool(absent and entry.is_whole)
             if absent and not entry.is_whole:
@@ -163,8 +172,15 @@ class Planner:
                 plan.note(warning("absent_rows", "", message))
 
 
-def _plan_waiting(plan: SurveyPlan) -> None:
+def _plan_waiting(plan: SurveyPlan, held: Held) -> None:
     plan.outcome = "waiting"
+    for source, fish in by_source(plan.entry.measurements.values()).items():
+        if replaced := held.replaced_by(plan.entry.source_id or 0, source, fish):
+            message = (
+                f"These replace {replaced:,} rows that were waiting for the same survey. If they "
+                "are two parts of one file, import them together."
+            )
+            plan.note(warning("waiting_measurements_replaced", "", message))
     for entry in plan.entry.measurements.values():
         for finding in check_one_fish(entry.record, ""):
             if entry.row:
@@ -179,7 +195,14 @@ def _add_fish_and_check(plan: SurveyPlan, held: Held, displaced: list[FishEntry]
     waiting = held.for_survey(bare) if plan.entry.is_whole and not bare.survey.edited_here else []
     plan.record = merging.copy_of(bare)
     _add_fish(plan, waiting, displaced)
-    if waiting and (errors := plan.errors):
+    if plan.errors and plan.entry.is_whole and plan.entry.measurements:
+        # A newer download may have moved fish from one kind of file to another.
+        species = {fish.species.name for fish in plan.entry.measurements.values()}
+        plan.record, plan.findings = merging.copy_of(bare), []
+        for catch in plan.record.catches:
+            catch.fish = [] if catch.group.species.name in species else catch.fish
+        _add_fish(plan, [], displaced)
+    elif waiting and (errors := plan.errors):
         plan.record, plan.findings = bare, []
         _add_fish(plan, [], displaced)
         message = f"Measurements imported earlier do not fit these counts. {errors[0].message}"
@@ -205,8 +228,10 @@ def _add_fish(
     relisted = {fish.species.name for fish in listed}
     carried = [fish for fish in displaced if fish.species.name not in relisted]
     measured = [*waiting, *by_source(entry.measurements.values()).items()]
-    for source, fish in [(NOTHING, carried), (None, listed), *measured]:
-        faults += attaching.attach_fish(record, fish, plan.fish_rows, source)
+    # A sheet of the same species may well be these same fish.
+    downloaded = [((source, FishSource.SHEET), fish) for source, fish in measured]
+    for replaces, fish in [((), carried), (EVERY_SOURCE, listed), *downloaded]:
+        faults += attaching.attach_fish(record, fish, plan.fish_rows, replaces)
     if measured:
         attaching.settle_measurements(record)
     findings = [*check_survey(record), *_readings_disagree(entry, record.survey)]

@@ -32,7 +32,7 @@ CLUES = {
     "site": "site|station|stn|place|loc",
     "river": "river|stream|water ?body|burn|beck|afon",
     "pass": r"\b(pass|run|shock|haul|sweep)( no| number)?$",
-    "count": "^(n|no|nos|numbers?|total|total number|tally)$|^freq|count\\b|catch\\b|qty|quantity|abundance",
+    "count": r"^(n|nos?|numbers?|total( number)?|tally)$|^freq|(count|catch)\b|qty|quantity|abund",
     "notes": "note|comment|remark",
 }
 

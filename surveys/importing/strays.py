@@ -33,8 +33,9 @@ class Strays:
                 self.rows[last.sheet, last.number].setdefault(None, row.place(""))
 
     def join_sites(self, same_sites: dict[int, int]) -> None:
-        for other in self.rows.keys() & same_sites.keys():
-            self.rows[same_sites[other]].update(self.rows[other])
+        for other, first in same_sites.items():
+            if other in self.rows:
+                self.rows[first].update(self.rows[other])
 
     def beside(
         self, rows: list[tuple[Layout, Row]], site_number: int, date: object

@@ -23,17 +23,16 @@ class StoredSurveys:
         dates = {entry.values["date"] for entry in by_name}
         nearby = Survey.objects.filter(
             Q(source_id__in=[entry.source_id for entry in entries if entry.source_id])
-            | (Q(site__in=site_ids, source_id=None) & (Q(date__in=dates) | Q(edited_here=True)))
+            | (Q(site__in=site_ids) & (Q(date__in=dates) | Q(edited_here=True)))
         ).select_related("site")
         surveys = list(nearby.select_for_update(of=["self"]) if lock else nearby)
         self.by_source_id = {survey.source_id: survey for survey in surveys if survey.source_id}
         own = [survey for survey in surveys if not survey.source_id]
-        self.by_identity = _former_identities(own) | {
-            (s.site_id, str(s.date), s.method, name_key(s.survey_ref)): s for s in own
-        }
+        by_identity = _former_identities(own) | {_identity(survey): survey for survey in own}
+        nfpd = [(_identity(survey), survey) for survey in self.by_source_id.values()]
         self.by_visit = defaultdict(list)
-        for identity in self.by_identity:
-            self.by_visit[identity[:2]].append(identity)
+        for identity, survey in [*by_identity.items(), *nfpd]:
+            self.by_visit[identity[:2]].append((identity, survey))
 
     def matching(self, entry: SurveyEntry) -> list[Survey]:
         """More than one only where a sheet of fish has no column for the method or reference."""
@@ -43,14 +42,22 @@ class StoredSurveys:
         values = entry.values
         stated = {"method": values.get("method", ""), "survey_ref": values.get("survey_ref", "")}
         matches = (
-            self.by_identity[identity]
-            for identity in self.by_visit[self.sites[entry.site].pk, str(values["date"])]
-            if all(
+            survey
+            for identity, survey in self.by_visit[self.sites[entry.site].pk, str(values["date"])]
+            # A sheet's counts never replace NFPD's, but its fish can join them.
+            if not (survey.source_id and entry.has_counts)
+            and all(
                 name in entry.unstated or name_key(stated[name]) == theirs
                 for name, theirs in zip(stated, identity[2:], strict=True)
             )
         )
-        return list(dict.fromkeys(matches))
+        found_here = list(dict.fromkeys(matches))
+        own = [survey for survey in found_here if not survey.source_id]
+        return found_here if entry.unstated else own or found_here
+
+
+def _identity(survey: Survey) -> Identity:
+    return survey.site_id, str(survey.date), survey.method, name_key(survey.survey_ref)
 
 
 def _former_identities(surveys: list[Survey]) -> dict[Identity, Survey]:

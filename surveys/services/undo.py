@@ -74,16 +74,18 @@ class Undoing:
         revisions = defaultdict(list)
         for revision in Revision.objects.filter(subject=subject, subject_id__in=ids):
             revisions[revision.subject_id].append(revision)
-        return {pk: History(own, self.imported.pk) for pk, own in revisions.items()}
+        undoers = set(undoings(self.imported).values_list("pk", flat=True))
+        return {pk: History(own, self.imported.pk, undoers) for pk, own in revisions.items()}
 
 
 class History:
     """A record's revisions before, in and after an import."""
 
-    def __init__(self, revisions: list[Revision], job_id: int) -> None:
+    def __init__(self, revisions: list[Revision], job_id: int, undoers: set[int]) -> None:
         own = [index for index, revision in enumerate(revisions) if revision.job_id == job_id]
         self.before = [r for r in revisions[: own[0]] if r.change != Change.MERGED]
         self.left, self.after = revisions[own[-1]].content, revisions[own[0] :]
+        self.is_undone = any(revision.job_id in undoers for revision in revisions[own[-1] :])
 
     @property
     def was_worked_on(self) -> bool:
@@ -128,8 +130,8 @@ def _undo_surveys(undoing: Undoing, ids: list[int]) -> None:
     removed, reverted = [], []
     for record in records:
         survey, history = record.survey, histories[record.survey.pk]
-        if history.before and _same(record, history.before[-1].content):
-            continue  # by an earlier attempt
+        if history.is_undone:
+            continue
         site = (
             history.before and Site.objects.filter(pk=history.before[-1].content["site_id"]).first()
         )
@@ -169,7 +171,7 @@ def _undo_sites(undoing: Undoing, ids: list[int]) -> None:
     for site in sites.select_for_update(of=["self"]):
         history = histories[site.pk]
         earlier = history.before[-1] if history.before else None
-        if earlier and site_content(site) == earlier.content:
+        if history.is_undone:
             continue
         river_ids.add(site.river_id)
         if not all(can(actor, Action.EDIT, row.region_id) for row in (site, earlier or site)):

@@ -65,6 +65,31 @@ def outcome():
             {"Brown trout 0+": [0, 0, 0], "Brown trout >0+": [12, 6, 2]},
         ),
         ([lengths(EVEN)], "unclear", WHOLE),
+        # Fry and 1+ fish run together, and the only gap is the one before 2+.
+        (
+            [lengths([(run, 50 + 3 * n + 60 * (n > 15)) for n, (run, _) in enumerate(EVEN)])],
+            "unclear",
+            WHOLE,
+        ),
+        ([lengths(aged(FRY + PARR, 0))], "unclear", WHOLE),
+        (
+            [lengths([*aged([(1, 125)], 0), *((run, 110 + mm // 8) for run, mm in EVEN[1:])])],
+            "unclear",
+            WHOLE,
+        ),
+        ([lengths([(run, 200) for run, _ in EVEN[1:]])], "unclear", WHOLE),
+        (
+            [measurements("bulk", [(1, "", "", 11, "", "0+"), (2, "", "", 5, "", "0+")])],
+            "unclear",
+            WHOLE,
+        ),
+        ([lengths(FRY[3:] + PARR), measurements("bulk", [(1, "", "", 3, 6)])], "unclear", WHOLE),
+        # One fish does not speak for its pass: 8 of the 13 measured are fry, so 3 of the other 5.
+        (
+            [lengths(FRY[:8] + PARR[:5])],
+            "automatic_lengths",
+            {"Brown trout 0+": [8, 3, 1], "Brown trout >0+": [4, 3, 1]},
+        ),
         ([lengths(FRY)], "unclear", WHOLE),
         ([lengths(aged(PARR, "1+"))], "unclear", WHOLE),
         ([lengths(FRY[:5] + PARR[:4])], "unclear", WHOLE),

@@ -32,7 +32,8 @@ def split(counts, fish, age_break_mm=80):
     ("counts", "fish", "fry", "older"),
     [
         ([3, 1], ["79|80|81", "80"], [1, 0], [2, 1]),  # on the break is >0+
-        ([12, 3], ["60|60|60|120", "120"], [9, 0], [3, 3]),  # each pass's own shares
+        ([12, 3], ["60|60|60|120", "120"], [8, 1], [4, 2]),  # too few in each: 3 in 5 overall
+        ([8, 2], ["60|60|60|120", "120"], [6, 0], [2, 2]),  # each pass's own shares
         ([4, 8], ["60|60|60|120"], [3, 6], [1, 2]),  # or else the survey's
         ([3, 0], ["60|120"], [2, 0], [1, 0]),  # a half goes to 0+
         ([10, 0], ["77-86 x10"], [3, 0], [7, 0]),  # 3 of the band's 10 mm are under

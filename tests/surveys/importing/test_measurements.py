@@ -56,6 +56,28 @@ def test_a_newer_file_replaces_only_its_own_kind(run_import):
     assert fish() == [FishRecord(1, 62, source="lengths"), ALL_FISH[3]]
 
 
+def test_a_newer_download_may_move_fish_to_another_file(run_import):
+    run_import(COUNTS, BULK)
+    assert run_import(COUNTS, measurements("lengths", [(3, 60)] * 10)).errors == []
+    assert fish() == [FishRecord(3, 60, source="lengths")] * 10
+
+
+def test_replacing_what_waits_is_not_silent(run_import):
+    run_import(LENGTHS)
+    assert run_import(LENGTHS).warnings == []
+    assert "replace 2 rows" in run_import(measurements("lengths", [(1, 99)])).warnings[0].message
+
+
+def test_a_sheet_of_fish_joins_nfpds_counts_and_is_never_doubled(run_import):
+    sheet = "site,date,species,pass,length_mm\nFord,2020-08-04,Trout,1,61\n"
+    assert "Import it first" in run_import(COUNTS, sheet).errors[0].message
+    run_import(COUNTS)
+    run_import(sheet)
+    assert fish() == [FishRecord(1, 61, source="sheet")]
+    run_import(LENGTHS)
+    assert fish() == ALL_FISH[:2]
+
+
 def test_ages_that_cannot_be_read_are_kept_and_reported(run_import):
     report = run_import(COUNTS, measurements("lengths", [(1, 61, "", "Band X", "REGEN")]))
     assert {p.value for p in report.warnings if p.cause == "Unreadable age"} == {"Band X", "REGEN"}

@@ -55,11 +55,21 @@ def test_each_undoing_gives_back_what_was_there_before(imported):
     assert snapshot() == one
 
 
+def test_undoing_again_spares_a_later_import_of_the_same_file(imported):
+    imported(TWO)
+    command("undo_import", first := imported(NEWER))
+    imported(NEWER)
+    before = snapshot()
+    assert "nothing left" in command("undo_import", first)
+    assert snapshot() == before
+
+
 def test_an_approval_comes_back_with_what_was_approved(imported):
     imported(TWO)
     approve_survey(actor=ADMIN, survey=Survey.objects.get(source_id=70))
     before = snapshot()
     command("undo_import", imported(NEWER))
+    assert "will be submitted afresh" in str(Job.objects.filter(kind="import").first().report)
     assert (snapshot(), Survey.objects.get(source_id=70).state) == (before, "approved")
 
 
