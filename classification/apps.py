@@ -15,6 +15,9 @@ class ClassificationConfig(AppConfig):
         surveys_changed.connect(refresh_results)
         REGISTERED.append(check_unsplit)
         KINDS["regrade"] = Kind("classification.services.regrade_species", "regrade-report")
+        for kind, module in (("calibration", "fit_job"), ("publishing", "publish_job")):
+            work = f"classification.calibrating.{module}.run"
+            KINDS[kind] = Kind(work, f"{kind}-report", can_cancel=True)
 
     def load_reference_data(self) -> None:
         from surveys.services.species import load_versions

@@ -32,9 +32,10 @@ def results_for(
     zeros: ImpliedZeros,
     schemes: dict[Group, Scheme],
     chosen: Mapping[int, str],
+    calibrations: Calibrations | None = None,
 ) -> list[Result]:
     """Nothing is stored. `chosen` holds the estimators that people preferred, by survey."""
-    calibrations, relations = Calibrations(), current_relations()
+    calibrations, relations = calibrations or Calibrations(), current_relations()
     parts = [(record, part) for record in records for part in _parts(record, zeros)]
     samples = [
         prepare(

@@ -6,7 +6,7 @@ from typing import Any
 from django.db.models import QuerySet
 
 from classification.exports import result_rows
-from estimation.transfer import CHOICE_COLUMNS, choice_standing, relation_rows
+from estimation.transfer import CHOICE_COLUMNS, calibration_rows, choice_standing, relation_rows
 from fisheries_site.downloads import csv_bytes, in_chunks, zip_bytes
 from fisheries_site.excel import table_bytes
 from surveys import exporting
@@ -40,6 +40,7 @@ def full_export(surveys: QuerySet[Survey], sites: QuerySet[Site]) -> Iterator[by
     tables = {
         "species": exporting.species_rows(),
         "length_weight": relation_rows(),
+        "calibrations": calibration_rows(),
         "sites": exporting.site_rows(sites, in_full=True),
         "surveys": exporting.survey_rows(surveys, STANDING, standings),
         "fish": exporting.fish_rows(surveys),

@@ -1,5 +1,6 @@
 """From a batch of samples to grades, with a sentence for each. Nothing here is stored."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -8,13 +9,14 @@ import numpy as np
 from classification.models import GRADES, PROBABILITY_FIELDS, NoGrade, Result, Scheme
 from estimation.catalogue import Family
 from estimation.estimating import Sample, estimate_all
-from estimation.methods.catches import padded
+from estimation.methods.calibrated import CalibratedPosterior
+from estimation.methods.catches import Floats, padded
 from estimation.methods.conflict import abundance_conflict, efficiency_conflict
 from estimation.methods.distribution import PopulationDistribution
 from estimation.methods.mark_recapture import MarkRecapturePosterior
 from estimation.methods.posterior import Posterior
 from estimation.models import Estimate, Status
-from estimation.priors import Priors
+from estimation.predictions import Priors, expected_from
 from fisheries_site.display import density
 from surveys.records import Group
 from surveys.vocabulary import AgeClass
@@ -59,9 +61,11 @@ def assess(samples: Sequence[Sample], schemes: dict[Group, Scheme]) -> list[Resu
         else:
             result.cautions = [c for c in sample.prior_cautions if c not in estimate.cautions]
             gradable.append(Gradable(result, scheme, sample.priors, estimate.area_m2))
-    for family in (Family.REMOVAL, Family.MARK_RECAPTURE):
-        if batch := [item for item in gradable if item.result.estimate.family == family]:
-            _from_posterior(batch)
+    batches = defaultdict(list)
+    for item in gradable:
+        batches[item.result.estimate.family, item.priors.calibration.is_fitted].append(item)
+    for batch in batches.values():
+        _from_posterior(batch)
     return results
 
 
@@ -95,8 +99,14 @@ def _from_catch_alone(result: Result, scheme: Scheme, area_m2: float) -> None:
         )
 
 
+def class_probabilities(posterior: PopulationDistribution, ceilings: Floats) -> Floats:
+    """Of classes A to F, given the most fish in each of B to F."""
+    at_most = np.column_stack([posterior.cdf(ceiling) for ceiling in ceilings.T])
+    return np.maximum(-np.diff(at_most, prepend=1, append=0), 0) + 0.0
+
+
 def _from_posterior(batch: Sequence[Gradable]) -> None:
-    """The batch is all of one family."""
+    """The batch is all of one family, and its calibrations are all fitted or all fixed."""
     estimates = [item.result.estimate for item in batch]
     counts = padded([estimate.catches for estimate in estimates])
     efficiency = {
@@ -115,13 +125,17 @@ def _from_posterior(batch: Sequence[Gradable]) -> None:
         )
         posterior = MarkRecapturePosterior(marked, counts, recaptured, **abundance)
         odd_efficiency = np.zeros(len(batch), dtype=bool)
+    elif batch[0].priors.calibration.is_fitted:
+        expected = expected_from([item.priors for item in batch], abundance["mean"])
+        posterior = CalibratedPosterior(counts, expected)
+        alpha, beta = zip(*(item.priors.widened for item in batch), strict=True)
+        odd_efficiency = efficiency_conflict(counts, alpha=alpha, beta=beta, later=expected.later)
     else:
         posterior = Posterior(counts, **efficiency, **abundance)
         odd_efficiency = efficiency_conflict(counts, **efficiency)
     limits = posterior.interval()
     ceilings = np.array([item.scheme.ceilings(item.area_m2) for item in batch], dtype=float)
-    at_most = np.column_stack([posterior.cdf(ceiling) for ceiling in ceilings.T])
-    probabilities = np.maximum(-np.diff(at_most, prepend=1, append=0), 0) + 0.0
+    probabilities = class_probabilities(posterior, ceilings)
     odd_abundance = abundance_conflict(limits, **abundance)
 
     for row, item in enumerate(batch):
@@ -164,7 +178,7 @@ def _disagreements(item: Gradable) -> list[str]:
             "Without a usable estimate, the grade and its limits lean heavily on the expected "
             f"efficiency. The catch alone reaches class {least}."
         ]
-    if estimate.estimator == "schnute":
+    if estimate.estimator == "schnute" and not item.priors.later:
         notes.append("The grade and its limits assume one efficiency for all passes.")
     if (own_class := item.scheme.grade_of(fish, item.area_m2)) != result.grade:
         notes.append(

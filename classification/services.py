@@ -3,12 +3,13 @@
 from collections import defaultdict
 from collections.abc import Collection
 
-from django.db import transaction
+from django.db import connection, transaction
+from django.db.models import Q
 
 from classification.assessing import results_for
 from classification.implied_zeros import ImpliedZeros
 from classification.models import Result, Scheme
-from estimation.models import Estimate
+from estimation.models import Calibration, Estimate
 from estimation.services import chosen_estimators
 from fisheries_site.accounts.models import User
 from fisheries_site.jobs.kinds import Outcome, Progress
@@ -17,12 +18,38 @@ from surveys.models import Fish, Site, Survey
 from surveys.records import Group, SurveyRecord, load_records
 
 BATCH = 400
+CALIBRATIONS_LOCK = 1999  # any number that nothing else uses
 
 
 @transaction.atomic
 def update_results(*, survey_ids: Collection[int], site_ids: Collection[int] = ()) -> None:
     """Rebuild the results of some surveys, and of any neighbours whose implied zeros change."""
-    changed = set(survey_ids)
+    hold_calibrations()
+    _update(set(survey_ids), site_ids)
+    # Now that the depletions are stored, the single passes that borrow from them.
+    if borrowers := _borrowers(survey_ids, site_ids):
+        _update(borrowers, ())
+
+
+def hold_calibrations(*, to_change: bool = False) -> None:
+    """Until the transaction ends, so that no result is stored from one that has just gone."""
+    if connection.vendor == "postgresql":  # SQLite has one writer at a time
+        with connection.cursor() as cursor:
+            kind = "" if to_change else "_shared"
+            cursor.execute(f"SELECT pg_advisory_xact_lock{kind}(%s)", [CALIBRATIONS_LOCK])
+
+
+def _borrowers(survey_ids: Collection[int], site_ids: Collection[int]) -> set[int]:
+    local = [c for c in Calibration.objects.filter(published=True) if c.details.get("local")]
+    if not local:
+        return set()
+    sites = Site.objects.filter(Q(pk__in=site_ids) | Q(surveys__in=survey_ids))
+    near = Q(survey__site__in=sites) | Q(survey__site__river__in=sites.values("river"))
+    single = Estimate.objects.filter(near, calibration__in=local)
+    return set(single.values_list("survey_id", flat=True))
+
+
+def _update(changed: set[int], site_ids: Collection[int]) -> None:
     own_sites = Survey.objects.filter(pk__in=changed).values_list("site_id", flat=True)
     sites = Site.objects.filter(pk__in={*site_ids, *own_sites}).order_by("pk")
     # One writer to a site at a time, since its surveys' results depend on each other.

@@ -1,7 +1,17 @@
 from django.urls import path
 
 from classification.downloads import FILENAMES
-from classification.views import age_splits, dashboard, details, length_weight, lists, preview
+from classification.models import Publication
+from classification.views import (
+    age_splits,
+    calibrations,
+    dashboard,
+    details,
+    length_weight,
+    lists,
+    preview,
+    publishing,
+)
 
 urlpatterns = [
     path("", dashboard.dashboard, name="dashboard"),
@@ -15,5 +25,28 @@ urlpatterns = [
     path("length-weight/", length_weight.relations, name="length-weight"),
     path("length-weight/jobs/<int:pk>/", length_weight.regrade_report, name="regrade-report"),
     path("surveys/age-splits/", age_splits.age_splits, name="survey-age-splits"),
+    path("calibrations/", calibrations.listing, name="calibrations"),
+    path("calibrations/new/", calibrations.fit, name="calibration-fit"),
+    path("calibrations/fit-all/", calibrations.fit_every_group, name="calibration-fit-all"),
+    path("calibrations/load/", calibrations.load, name="calibration-load"),
+    path("calibrations/compare/", calibrations.compare, name="calibration-compare"),
+    path("calibrations/fits/<int:pk>/", calibrations.fit_report, name="calibration-report"),
+    path(
+        "calibrations/fits/<int:pk>/left-out.csv",
+        calibrations.left_out,
+        name="calibration-left-out",
+    ),
+    path("calibrations/publishing/<int:pk>/", publishing.report, name="publishing-report"),
+    path("calibrations/<int:pk>/", calibrations.detail, name="calibration"),
+    path("calibrations/<int:pk>/export/", calibrations.export, name="calibration-export"),
+    *(
+        path(
+            f"calibrations/<int:pk>/{name}/",
+            publishing.start,
+            {"action": name},
+            f"calibration-{name}",
+        )
+        for name in Publication.Action.values
+    ),
     *(path(name, lists.export, {"filename": name}, name="export") for name in FILENAMES),
 ]

@@ -8,12 +8,16 @@ from estimation.answers.answer import Answer, caught_in, finite
 from estimation.answers.depletion import depletion_answers
 from estimation.answers.mark_recapture import mark_recapture_answers
 from estimation.answers.removal import minimum_answer, removal_answers
+from estimation.calibrating.design import SAMPLE_MINUTES
+from estimation.calibrating.terms import conditions_of
 from estimation.catalogue import ESTIMATORS, Family, in_family
 from estimation.methods.single_pass import wyatt_lacey
 from estimation.models import Estimate, Status
-from estimation.priors import Calibrations, Priors
+from estimation.predictions import LOOSEST_PHI, Priors
+from estimation.priors import Calibrations
+from fisheries_site.display import number
 from surveys.models import Survey
-from surveys.records import CatchRecord, SurveyRecord
+from surveys.records import CatchRecord, SurveyRecord, at
 from surveys.vocabulary import Method, Strategy
 
 STORED_FIGURES = ("capture_probability", "catchability", "chi_square", "chi_square_p")
@@ -40,6 +44,15 @@ def prepare(
         catches=counts,
         area_m2=survey.area_used_m2,
     )
+    conditions, is_timed = conditions_of(survey), survey.strategy == Strategy.TIMED
+    if is_timed and len(counts) == 1 and (duration_s := at(record.durations_s, 0)):
+        priors, cautions = calibrations.priors(conditions, catch.group, 1, duration_s / 60)
+        if priors and survey.method != Method.ANGLING:
+            # A longer sample covers more water, not the same water more thoroughly.
+            samples = duration_s / 60 / SAMPLE_MINUTES
+            estimate.area_m2 = round(samples * (priors.calibration.timed_area_m2 or 0), 3)
+            return Sample(estimate, "", priors, cautions)
+        estimate.cautions = cautions
     if not counts:
         reason = f"The fish were not counted: the record says “{catch.abundance_band}”."
     else:
@@ -47,7 +60,7 @@ def prepare(
     if reason:
         estimate.status, estimate.explanation = Status.NOT_ESTIMABLE, reason
         return Sample(estimate)
-    return Sample(estimate, chosen, *calibrations.priors(survey, catch.group, len(counts)))
+    return Sample(estimate, chosen, *calibrations.priors(conditions, catch.group, len(counts)))
 
 
 def why_not_estimable(survey: Survey, passes: int) -> str:
@@ -146,8 +159,8 @@ def _from_calibration(pairs: Sequence[tuple[Estimate, Priors]]) -> None:
         return
     fit = wyatt_lacey(
         [estimate.caught for estimate, _ in pairs],
-        alpha=[priors.alpha for _, priors in pairs],
-        beta=[priors.beta for _, priors in pairs],
+        alpha=[priors.widened[0] for _, priors in pairs],
+        beta=[priors.widened[1] for _, priors in pairs],
     )
     for row, (estimate, priors) in enumerate(pairs):
         values = (fit.estimate[row], fit.variance[row] ** 0.5, fit.lower[row], fit.upper[row])
@@ -155,7 +168,14 @@ def _from_calibration(pairs: Sequence[tuple[Estimate, Priors]]) -> None:
         estimate.estimator, estimate.interval = "wyatt_lacey", "appendix_d"
         estimate.calibration, estimate.capture_probability = priors.calibration, priors.efficiency
         estimate.status = Status.OK if estimate.caught else Status.NONE_CAUGHT
+        opening, whole = f"{caught_in(1, estimate.caught)}, and a pass", "those present"
+        if priors.calibration.timed_area_m2:
+            opening = f"The timed sample caught {estimate.caught:,}. One of its length"
+            whole = f"the fish in {number(estimate.area_m2, 1)} m², which is the area estimated"
         estimate.explanation = (
-            f"{caught_in(1, estimate.caught)}, and a pass is expected to catch "
-            f"{priors.efficiency:.0%} of those present ({priors.efficiency_basis})."
+            f"{opening} is expected to catch {priors.efficiency:.0%} of {whole} "
+            f"({priors.efficiency_basis})."
         )
+        if estimate.caught and 1 / (sum(priors.widened) + 1) > LOOSEST_PHI:
+            estimate.status, estimate.estimate, estimate.se = Status.NOT_ESTIMABLE, None, None
+            estimate.explanation += " That share is too uncertain to give one estimate."

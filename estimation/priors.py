@@ -1,125 +1,145 @@
-"""Choosing the calibration for a survey, and working out what it expects there."""
+"""Choosing the calibration for a survey."""
 
-import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
-from scipy.special import expit
+from django.db.models import Q
 
-from estimation.methods.single_pass import beta_parameters
-from estimation.models import Calibration
+from estimation.calibrating.nearby import with_neighbours
+from estimation.calibrating.selecting import Row, catch_rows, why_no_depletion
+from estimation.calibrating.terms import Conditions, label_of
+from estimation.methods.catches import padded
+from estimation.methods.local import Evidence, evidence_from
+from estimation.models import Calibration, Estimate
+from estimation.predictions import TOO_LARGE, Priors, expected_from, priors_from
+from fisheries_site.accounts.models import Region
 from fisheries_site.display import number
-from surveys.models import Site, Survey
 from surveys.records import Group
-
-# Our assumption: a prediction outside this is an extrapolation too far to use.
-LEAST_EFFICIENCY, MOST_EFFICIENCY = 0.05, 0.95
-TOO_LARGE = (
-    "The calibration predicts that a pass catches under 5% of the fish here. It does not extend "
-    "to rivers too large to fish by removal, so it is not used."
-)
-TOO_EASY = (
-    "The habitat model predicts that a pass catches over 95% of the fish here, which is too far "
-    "outside its range to trust, so it is not used."
-)
-
-
-@dataclass(frozen=True)
-class Priors:
-    calibration: Calibration
-    efficiency: float
-    alpha: float
-    beta: float
-    efficiency_basis: str
-    density_per_m2: float | None  # None leaves it to the scheme's top boundary
-    shape: float
-    abundance_basis: str
+from surveys.vocabulary import State
 
 
 class Calibrations:
-    """The published calibrations, best first."""
+    """The published calibrations, best first. Fitted ones go from the most specific."""
 
-    def __init__(self) -> None:
+    def __init__(self, published: Iterable[Calibration] | None = None) -> None:
         self.published = sorted(
-            Calibration.objects.filter(published=True),
-            key=lambda c: (Calibration.Origin.values.index(c.origin), -c.version, -c.pk),
+            Calibration.objects.filter(published=True) if published is None else published,
+            key=lambda c: (
+                Calibration.Origin.values.index(c.origin),
+                (len(c.more_species), not c.method, -len(c.variables))
+                if c.is_fitted
+                else (-c.version,),
+                -c.pk,
+            ),
         )
+        self._depletions: dict[Any, tuple[list[Row], Evidence] | None] = {}
 
-    def priors(self, survey: Survey, group: Group, passes: int) -> tuple[Priors | None, list[str]]:
-        """The first calibration that applies, and what a reader should know about the choice."""
+    @cached_property
+    def _regions(self) -> dict[int, Region]:
+        return Region.objects.in_bulk()
+
+    def priors(
+        self, conditions: Conditions, group: Group, passes: int, minutes: float | None = None
+    ) -> tuple[Priors | None, list[str]]:
+        """The first that applies, and what a reader should know. `minutes` marks a timed sample."""
         cautions: list[str] = []
         for calibration in self.published:
+            if TOO_LARGE in cautions and calibration.origin != Calibration.Origin.ASSUMPTION:
+                continue  # a simpler model would only be blind to the cause
             applies = (
-                calibration.species_id in (None, group.species.pk)
-                and calibration.age_class in ("", group.age_class)
-                and calibration.method in ("", survey.method)
+                calibration.is_for(group, conditions["method"])
                 and passes >= calibration.min_passes
+                and bool(calibration.timed_area_m2) == bool(minutes)
+                and (
+                    not calibration.is_fitted
+                    or calibration.simulated == self._is_simulated(conditions)
+                )
             )
-            if applies and (priors := _apply(calibration, survey, cautions)):
-                return priors, [*cautions, *_outside_range(calibration, survey)]
+            if applies and (priors := priors_from(calibration, conditions, cautions)):
+                if passes == 1 and calibration.details.get("local"):
+                    priors = self._localised(priors, conditions, group)
+                return priors, [
+                    *cautions,
+                    *self._outside_range(calibration, conditions),
+                    *_odd_minutes(calibration, minutes),
+                ]
         return None, cautions
 
+    def _is_simulated(self, conditions: Conditions) -> bool:
+        region = self._regions.get(conditions["region_id"])
+        return bool(region and region.simulated)
 
-def _apply(calibration: Calibration, survey: Survey, cautions: list[str]) -> Priors | None:
-    abundance = next(_predictions(calibration.abundance_models, survey, _exp), None)
-    if abundance is None:
-        return None
-    for model, efficiency in _predictions(calibration.efficiency_models, survey, expit):
-        if efficiency < LEAST_EFFICIENCY:
-            cautions.append(TOO_LARGE)
-            return None
-        if efficiency > MOST_EFFICIENCY:
-            cautions.append(TOO_EASY)
-            continue
-        alpha, beta = beta_parameters(efficiency, model["phi"])
-        return Priors(
-            calibration=calibration,
-            efficiency=float(efficiency),
-            alpha=float(alpha),
-            beta=float(beta),
-            efficiency_basis=model["basis"],
-            density_per_m2=abundance[1],
-            shape=abundance[0]["k"],
-            abundance_basis=abundance[0]["basis"],
+    def _localised(self, priors: Priors, conditions: Conditions, group: Group) -> Priors:
+        calibration, river_id = priors.calibration, conditions["river_id"]
+        if not (conditions["site_id"] and conditions["date"]):
+            return priors
+        key = (calibration.pk, group, river_id or -conditions["site_id"])
+        if key not in self._depletions:
+            near = (
+                Q(survey__site__river=river_id)
+                if river_id
+                else Q(survey__site=conditions["site_id"])
+            )
+            self._depletions[key] = _depletions(calibration, group, near)
+        if not (found := self._depletions[key]):
+            return priors
+        options = calibration.details["local"], calibration.details["shares"]
+        alpha, beta, used = with_neighbours(
+            conditions, (priors.alpha, priors.beta), *found, *options
         )
-    return None
+        moved = f", moved from {priors.efficiency:.0%} by {used} nearby depletion{'s' * (used > 1)}"
+        basis = priors.efficiency_basis + moved * bool(used)
+        return replace(priors, alpha=alpha, beta=beta, efficiency_basis=basis)
+
+    def _outside_range(self, calibration: Calibration, conditions: Conditions) -> Iterator[str]:
+        span = (
+            "that this calibration was fitted to"
+            if calibration.is_fitted
+            else "in which we trust this calibration"
+        )
+        for variable, (low, high) in sorted(calibration.ranges.items()):
+            value = conditions[variable]
+            if value is not None and not low <= value <= high:
+                yield (
+                    f"The {label_of(variable)} is {number(value)}, outside the range {span}, "
+                    f"{number(low)} to {number(high)}."
+                )
+        if (
+            calibration.min_passes == 1
+            and conditions["part_width"]
+            and not calibration.timed_area_m2
+        ):
+            yield "Only part of the width was fished, and the calibration is for whole widths."
+        region = calibration.is_fitted and self._regions.get(conditions["region_id"])
+        if region and region.name not in calibration.details["regions"]:
+            yield f"The calibration was fitted to no surveys in {region}."
 
 
-def _exp(log_density: float) -> float:
-    return math.exp(min(max(log_density, -200), 20))
+def _odd_minutes(calibration: Calibration, minutes: float | None) -> Iterator[str]:
+    low, high = calibration.details.get("timed_minutes") or (0, 0)
+    if minutes and not low <= minutes <= high:
+        yield (
+            f"The sample lasted {number(minutes, 1)} minutes, and those of the calibration "
+            f"{number(low, 1)} to {number(high, 1)}."
+        )
 
 
-def _observed(survey: Survey, variable: str) -> Any:
-    return getattr(survey.site if variable in Site.OBSERVED else survey, variable)
-
-
-def _predictions(
-    models: list[dict[str, Any]], survey: Survey, inverse_link: Any
-) -> Iterator[tuple[dict[str, Any], Any]]:
-    """The mean from each model whose variables were all recorded."""
-    for model in models:
-        if "terms" not in model:
-            yield model, model["mean"]
-            continue
-        values = {v: _observed(survey, v) for term in model["terms"] for v in term["variables"]}
-        if None not in values.values():
-            centred = {v: x - model.get("centres", {}).get(v, 0) for v, x in values.items()}
-            predictor = model["intercept"] + sum(
-                term["coefficient"] * math.prod(centred[v] for v in term["variables"])
-                for term in model["terms"]
-            )
-            yield model, inverse_link(predictor)
-
-
-def _outside_range(calibration: Calibration, survey: Survey) -> Iterator[str]:
-    for variable, (low, high) in sorted(calibration.ranges.items()):
-        value = _observed(survey, variable)
-        if value is not None and not low <= value <= high:
-            owner: Any = Site if variable in Site.OBSERVED else Survey
-            yield (
-                f"The {owner._meta.get_field(variable).verbose_name} is {number(value)}, outside "
-                f"the range in which we trust this calibration, {number(low)} to {number(high)}."
-            )
-    if calibration.min_passes == 1 and survey.part_width:
-        yield "Only part of the width was fished, and the calibration is for whole widths."
+def _depletions(
+    calibration: Calibration, group: Group, near: Q
+) -> tuple[list[Row], Evidence] | None:
+    estimates = Estimate.objects.filter(near, species=group.species, age_class=group.age_class)
+    rows, priors = [], []
+    for row in catch_rows(estimates.exclude(survey__state=State.RETURNED)):
+        if not why_no_depletion(row, calibration.method) and (
+            own := priors_from(calibration, row, [])
+        ):
+            rows.append(row)
+            priors.append(own)
+    if not rows:
+        return None
+    fish = [(p.density_per_m2 or 0) * row["fished_m2"] for p, row in zip(priors, rows, strict=True)]
+    return rows, evidence_from(
+        padded([row["catches"] for row in rows]), expected_from(priors, fish)
+    )

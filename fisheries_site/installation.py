@@ -60,5 +60,8 @@ class InstalledCommand(BaseCommand):
         except Refused as refusal:
             raise CommandError(str(refusal)) from refusal
 
+    def watch(self, fraction: float, message: str) -> None:
+        self.report_progress(f"{fraction:4.0%} {message}")
+
     def report_progress(self, message: str) -> None:
         self.stderr.write(message, style_func=str)

@@ -186,7 +186,7 @@ def load_records(surveys: Iterable[Survey], *, with_fish: bool = True) -> list[S
         return []
     ids, species = list(records), Species.objects.in_bulk()
     cells: dict[int, list[list[int | None]]] = defaultdict(list)
-    in_order = PassCount.objects.filter(catch__survey__in=ids).order_by("fished_pass__number")
+    in_order = PassCount.objects.filter(fished_pass__survey__in=ids).order_by("fished_pass__number")
     for catch_id, *cell in in_order.values_list("catch_id", "count", "newly_marked", "recaptured"):
         cells[catch_id].append(cell)
     fish = defaultdict(list)

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from typing import Any
 
 from drf_spectacular.utils import extend_schema
@@ -33,7 +34,7 @@ class ClassInputSerializer(ObservationSerializer):
     catches = CountsField()
     parameter_uncertainty = serializers.BooleanField(
         default=True,
-        help_text="Allow for the uncertainty of a calibration's coefficients. The calibrations "
+        help_text="Allow for the uncertainty of a fitted calibration's coefficients. Those "
         "supplied have no covariances, so they are used as fixed either way.",
     )
 
@@ -62,6 +63,8 @@ class ProbabilityOfClass(APIView):
         group = Group(values["species"], values["age_class"])
         catch = CatchRecord(group, [*fished_counts(values["catches"])])
         sample = prepare(SurveyRecord(survey), catch, Calibrations())
+        if sample.priors and not values["parameter_uncertainty"]:
+            sample.priors = replace(sample.priors, efficiency_se=0, abundance_se=0)
         (result,) = assess([sample], Scheme.objects.current())
         result.cautions += [finding.message for finding in findings]
         return Response(AssessmentSerializer(result).data)

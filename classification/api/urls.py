@@ -2,11 +2,15 @@ from django.urls import path
 from rest_framework.routers import SimpleRouter
 
 from classification.api.calculators import ProbabilityOfClass
+from classification.api.calibrations import Calibrations
 from classification.api.downloads import Exports
 from classification.api.results import Results, Schemes
+from fisheries_site.jobs.api import Jobs
 
 router = SimpleRouter()
 router.register("results", Results, "api-result")
+router.register("calibrations", Calibrations, "api-calibration")
+router.register("jobs", Jobs, "api-job")
 router.register("schemes", Schemes, "api-scheme")
 urlpatterns = [
     *router.urls,

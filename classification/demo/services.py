@@ -1,7 +1,7 @@
 from django.db import transaction
 
 from classification.demo.simulation import simulate
-from estimation.models import EstimatorChoice
+from estimation.models import Calibration, EstimatorChoice
 from fisheries_site.accounts.access import require
 from fisheries_site.accounts.models import Region, User
 from fisheries_site.accounts.roles import Action
@@ -42,5 +42,6 @@ def remove_demonstration(*, actor: User) -> bool:
         linked.objects.filter(survey_id__in=ever.values("subject_id")).delete()
     for model in (Survey, Site, River):
         model.objects.in_region(simulated=True).delete()
+    Calibration.objects.filter(simulated=True).delete()
     removed, _ = Region.objects.filter(simulated=True).delete()
     return bool(removed)

@@ -11,11 +11,12 @@ RARE = 0.005
 
 
 def efficiency_conflict(
-    catches: ArrayLike, *, alpha: ArrayLike, beta: ArrayLike
+    catches: ArrayLike, *, alpha: ArrayLike, beta: ArrayLike, later: ArrayLike = 0
 ) -> NDArray[np.bool_]:
     """True where pass 1's share of the catch fits no efficiency in the prior's central 99%.
 
-    Given p, the first catch is binomial out of T with chance p/(1 − qᵏ).
+    Given p, the first catch is binomial out of T with chance p/(1 − qᵏ). Passes after the first
+    add `later` to its logit.
 
     >>> efficiency_conflict([[60, 25, 9], [60, 60, 60]], alpha=9.2, beta=4.1).tolist()
     [False, True]
@@ -23,7 +24,8 @@ def efficiency_conflict(
     table = catch_table(catches)
     a, b = per_survey(alpha, len(table.total)), per_survey(beta, len(table.total))
     extremes = np.clip(stats.beta.ppf([[RARE], [1 - RARE]], a, b), 1e-9, 1)
-    low, high = np.minimum(extremes / (1 - (1 - extremes) ** table.passes), 1)
+    later_miss = (1 - extremes) / (1 - extremes + extremes * np.exp(later))
+    low, high = np.minimum(extremes / (1 - (1 - extremes) * later_miss ** (table.passes - 1)), 1)
     first = table.counts[:, 0]
     too_few = stats.binom.cdf(first, table.total, low) < 0.05
     too_many = stats.binom.sf(first - 1, table.total, high) < 0.05

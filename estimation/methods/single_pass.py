@@ -47,7 +47,7 @@ def wyatt_lacey(catch: ArrayLike, *, alpha: ArrayLike, beta: ArrayLike) -> Singl
     a, b = per_survey(alpha, len(caught)), per_survey(beta, len(caught))
     if not np.all((a > 0) & (b > 0)):
         raise ValueError("alpha and beta must be positive")
-    estimate = _estimate(caught, a, b)
+    estimate = likeliest_population(caught, a, b)
 
     def at_most(limit: Floats, n: Floats, rows: Rows) -> Floats:
         return _catch_cdf(limit[rows], n, a[rows], b[rows])
@@ -58,7 +58,7 @@ def wyatt_lacey(catch: ArrayLike, *, alpha: ArrayLike, beta: ArrayLike) -> Singl
     return SinglePassEstimate(estimate, _variance(estimate, a, b), lower, upper)
 
 
-def _estimate(caught: Floats, a: Floats, b: Floats) -> Floats:
+def likeliest_population(caught: Floats, a: Floats, b: Floats) -> Floats:
     # Rounding first keeps an exact tie from being pushed up by floating point.
     return np.maximum(caught, np.ceil(np.round(caught * (a + b - 1) / a - 1, 8))) + 0.0
 
@@ -80,7 +80,7 @@ def _variance(n: Floats, a: Floats, b: Floats) -> Floats:
     short = n <= LONGEST_SUM
     n, a, b = n[short], a[short], b[short]
     row, c, pmf = _catch_pmf(n, n, a, b)
-    estimates = _estimate(c, a[row], b[row])
+    estimates = likeliest_population(c, a[row], b[row])
     mean = np.bincount(row, pmf * estimates)
     variance[short] = np.bincount(row, pmf * (estimates - mean[row]) ** 2)
     return variance

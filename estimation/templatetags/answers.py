@@ -1,13 +1,15 @@
 """Showing an answer: its figures in words, and its observed values against the expected."""
 
 import math
+from itertools import pairwise
 from typing import Any
 from urllib.parse import urlencode
 
 from django import template
 from django.urls import reverse
+from django.utils.text import capfirst
 
-from estimation.answers.answer import Answer, Bars, Plot
+from estimation.answers.answer import Answer, Bar, Bars, Plot, Point
 from estimation.catalogue import Family
 from estimation.models import Estimate
 from fisheries_site.charting import as_percent, round_up
@@ -74,6 +76,15 @@ def calculator_address(estimate: Estimate) -> str:
     return f"{reverse('calculator', args=[slug])}?{urlencode(query)}"
 
 
+@register.filter
+def as_chart(stored: dict[str, Any]) -> Bars | Plot:
+    if "bars" in stored:
+        return Bars(stored["title"], [Bar(*bar) for bar in stored["bars"]])
+    return Plot(
+        capfirst(stored["x_label"]), stored["y_label"], [Point(*p) for p in stored["points"]]
+    )
+
+
 @register.inclusion_tag("estimation/parts/chart.html")
 def fit_chart(chart: Bars | Plot | None) -> dict[str, Any]:
     if isinstance(chart, Bars):
@@ -97,6 +108,7 @@ def _ticks(values: list[float]) -> list[float]:
     low, high = min(values), max(values)
     low = 0 if 0 < low < high / 2 else low
     step = round_up((high - low if high - low > 1e-9 * abs(high) else abs(high) or 1) / 4)
+    step = 25 if step == 30 and high <= 100 else step  # so that percentages end at 100
     first = math.floor(low / step)
     return [step * i for i in range(first, max(math.ceil(high / step), first + 1) + 1)]
 
@@ -114,7 +126,7 @@ def _plot(plot: Plot) -> dict[str, Any]:
 
     return {
         "points": [place(point.x, point.y) for point in plot.points],
-        "line": [place(*end) for end in fitted[:1] + fitted[-1:]],
+        "line": [(place(*start), place(*end)) for start, end in pairwise(fitted)],
         "levels": [{"value": y, **place(across[0], y)} for y in up],
         "ticks": [{"value": x, **place(x, up[0])} for x in across],
     }

@@ -20,6 +20,7 @@ class Job(models.Model):
         RUNNING = "running"
         DONE = "done", "Finished"
         FAILED = "failed"
+        CANCELLED = "cancelled"
 
     kind = models.CharField(max_length=50)
     title = models.CharField(max_length=300)
@@ -47,7 +48,7 @@ class Job(models.Model):
 
     @property
     def is_finished(self) -> bool:
-        return self.status in (self.Status.DONE, self.Status.FAILED)
+        return self.status in (self.Status.DONE, self.Status.FAILED, self.Status.CANCELLED)
 
 
 class JobFilePart(models.Model):

@@ -22,7 +22,7 @@ log = logging.getLogger(__name__)
 
 
 class Superseded(Exception):
-    """The job was given to another worker while this one was silent."""
+    """The job was cancelled, or given to another worker while this one was silent."""
 
 
 def run_queued(job_id: int) -> None:

@@ -15,6 +15,7 @@ from kombu.exceptions import KombuError
 from fisheries_site.accounts.models import User
 from fisheries_site.celery import app
 from fisheries_site.findings import Finding, Refused
+from fisheries_site.jobs.kinds import KINDS
 from fisheries_site.jobs.models import CUT_SHORT, Job, JobFilePart
 
 MAX_ATTEMPTS = 3
@@ -30,7 +31,7 @@ log = logging.getLogger(__name__)
 def queue_job(
     *, actor: User, kind: str, title: str, arguments: dict[str, Any], files: Sequence[Any] = ()
 ) -> Job:
-    job = Job.objects.create(kind=kind, title=title[:300], owner=actor, arguments=arguments)
+    job = Job.objects.create(kind=kind, title=title[:300], owner_id=actor.pk, arguments=arguments)
     for number, file in enumerate(files):
         while content := file.read(PART_BYTES):
             JobFilePart.objects.create(job=job, file_number=number, content=content)
@@ -53,6 +54,17 @@ def run_again(*, actor: User, job: Job, changes: dict[str, Any]) -> None:
     job.attempts, job.percent, job.message, job.report = 0, 0, "", {}
     job.save()
     transaction.on_commit(partial(wake_worker, job.pk))
+
+
+def cancel_job(*, actor: User, job: Job) -> None:
+    """Its worker stops when it next reports progress. From 95% it is storing its result."""
+    if not KINDS[job.kind].can_cancel:
+        raise Refused(Finding("cannot_cancel", "", "This kind of job cannot be cancelled."))
+    Job.objects.visible_to(actor).filter(pk=job.pk, finished_at=None, percent__lt=95).update(
+        status=Job.Status.CANCELLED,
+        message="It was cancelled, and nothing was changed.",
+        finished_at=timezone.now(),
+    )
 
 
 def let_others_write() -> None:

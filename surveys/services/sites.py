@@ -20,6 +20,7 @@ from surveys.words import name_key, tidy
 
 # What results depend on. Changing anything else about a site needs no regrading.
 GRADED_ON = ("gradient_m_km", "distance_from_source_km", "altitude_m", "sea_trout_access")
+PLACED_BY = ("region_id", "river_id")  # which decide the calibrations and depletions near it
 
 
 def site_content(site: Site) -> dict[str, Any]:
@@ -104,7 +105,9 @@ def store_sites(*, actor: User, sites: Sequence[Site], change: str, job: Job | N
             require(actor, Action.EDIT, before.region_id)
             site.version = before.version + 1
             site.save()
-            if any(getattr(site, name) != getattr(before, name) for name in GRADED_ON):
+            if any(
+                getattr(site, name) != getattr(before, name) for name in (*GRADED_ON, *PLACED_BY)
+            ):
                 regrade.append(site.pk)
     Site.objects.bulk_create([site for site in sites if site.pk is None])
     Revision.objects.bulk_create(

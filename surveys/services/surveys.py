@@ -147,8 +147,10 @@ def set_state(
     actor: User, survey: Survey, state: str, comment: str = "", job: Job | None = None
 ) -> None:
     """For a survey that the caller has locked."""
-    survey.state = state
+    was, survey.state = survey.state, state
     survey.save(update_fields=["state", "updated_at"])
+    if State.RETURNED in (was, state):  # its neighbours do not borrow from a returned survey
+        surveys_changed.send(Survey, ids=[survey.pk])
     revision_of(load_record(survey), state, actor, comment, job).save()
 
 

@@ -31,6 +31,7 @@ def test_every_page_fits_the_screen(page, width_px):
     page.set_viewport_size({"width": width_px, "height": 800})
     paths = "/ /sites/ /sites/2/ /sites/new/ /surveys/ /surveys/12/ /surveys/250/ /surveys/12/edit/"
     slugs = ["", "removal/?example", "depletion/?example", "riverside/?pass1=38&pass2=26"]
+    paths += " /calibrations/ /calibrations/new/ /calibrations/1/"
     paths += "".join(f" /calculators/{slug}" for slug in slugs)
     for path in [
         *paths.split(),
@@ -168,6 +169,31 @@ def test_an_odd_workbook_is_matched_and_its_good_survey_imported_and_undone(page
     page.get_by_role("link", name="Undo this import").click()
     page.get_by_role("button", name="Undo the import").click()
     expect(page.get_by_text("1 survey removed, 1 site removed")).to_be_visible()
+
+
+def test_a_published_calibration_gives_a_single_pass_its_probabilities(page):
+    results = page.request.get("/api/v1/results/?site=10").json()["results"]
+    fry = [
+        row for row in results if (row["species"], row["age_class"]) == ("Atlantic salmon", "0+")
+    ]
+    survey = next(row["survey"] for row in fry if row["minimum_grade"] in list("BCDE"))
+    verdict = page.locator(".verdict", has_text="Atlantic salmon 0+")
+    page.goto(f"/surveys/{survey}/")
+    expect(verdict).to_contain_text("or better")
+
+    page.get_by_role("link", name="Calibrations", exact=True).click()
+    page.get_by_role("link", name="Fit a calibration").click()
+    fill(page, {"Species": "Salmon", "Age class": "0+", "Terms for efficiency": "depth_cm"})
+    page.get_by_label("Demonstration (simulated)").check()
+    page.get_by_role("button", name="Fit and check it").click()
+    expect(page.locator(".takeaway")).to_contain_text("It missed the grade from all the passes")
+    expect(page.get_by_role("heading", name="Are its probabilities honest?")).to_be_visible()
+    page.get_by_role("button", name="See what publishing would change").click()
+    page.get_by_role("button", name="Publish and regrade").click()
+    expect(page.get_by_role("heading", level=1)).to_have_text("Published")
+
+    page.goto(f"/surveys/{survey}/")
+    expect(verdict).to_contain_text("with a probability of")
 
 
 def test_the_form_gets_ready_for_no_signal(page):

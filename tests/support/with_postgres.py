@@ -26,7 +26,8 @@ def throwaway_cluster():
             subprocess.run(command, user=owner, cwd=folder, check=True, stdout=subprocess.DEVNULL)
 
         run("initdb", "--username=tests", "--auth=trust", "--no-sync", "-E", "UTF8", "--locale=C")
-        options = f"-h 127.0.0.1 -p {port} -k {folder} -c fsync=off"
+        # Tests never commit, so autovacuum would tell the planner that full tables are empty.
+        options = f"-h 127.0.0.1 -p {port} -k {folder} -c fsync=off -c autovacuum=off"
         run("pg_ctl", "start", "--wait", "--log", data / "log", "--options", options)
         try:
             yield f"postgres://tests@127.0.0.1:{port}/postgres"

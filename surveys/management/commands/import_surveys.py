@@ -40,7 +40,7 @@ class Command(InstalledCommand):
                 "saved_matches": match,
                 **{name: options[name] for name in ("region", "dry_run", "good_only")},
             },
-            watch=lambda fraction, message: self.report_progress(f"{fraction:4.0%} {message}"),
+            watch=self.watch,
         )
         shown = None if options["verbosity"] > 1 else printing.SHOWN
         for line in printing.contents(job.report, shown):

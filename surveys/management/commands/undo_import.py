@@ -34,7 +34,7 @@ class Command(InstalledCommand):
             raise CommandError(str(refusal)) from refusal
         job = run_here(
             **arguments,
-            watch=lambda fraction, message: self.report_progress(f"{fraction:4.0%} {message}"),
+            watch=self.watch,
         )
         for name, _, why in job.report.get("kept", []):
             self.report_progress(f"Kept {name}: {why}")

@@ -12,6 +12,7 @@ from tests.support.building import add_site, add_survey, add_user, everything_st
 from tests.support.reading import faults_of, rows_of
 
 EDITORS = {"officer", "analyst", "administrator"}
+ANALYSTS = {"analyst", "administrator"}
 APPROVERS = {"manager", "administrator"}
 # Each is a method, a path, and the roles that may use it in their own region.
 RECORD_RULES = [
@@ -44,6 +45,9 @@ OTHER_RULES = [
     *(("post", path, EDITORS) for path in ("/sites/new/", "/surveys/new/", "/imports/")),
     *(("post", path, EDITORS) for path in ("/api/v1/sites/", "/api/v1/surveys/")),
     *(("get", path, EDITORS) for path in ("/drafts/", "/sites/for-sheet.json")),
+    *(("get", path, ANALYSTS) for path in ("/calibrations/", "/calibrations/compare/")),
+    *(("post", f"/calibrations/{name}/", ANALYSTS) for name in ("new", "load")),
+    *(("post", f"/api/v1/calibrations/{name}/", ANALYSTS) for name in ("fit", "load")),
     ("post", "/length-weight/", {"administrator"}),  # an analyst needs all regions
     *(("get", path, {"administrator"}) for path in ("/users/", "/users/new/")),
 ]

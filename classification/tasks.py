@@ -1,0 +1,8 @@
+from fisheries_site.celery import app
+
+
+@app.task(name="calibrations.propose_refits")
+def propose_refits() -> None:
+    from classification.calibrating import services
+
+    services.propose_refits()

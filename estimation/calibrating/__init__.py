@@ -1,0 +1,1 @@
+"""From stored surveys to a fitted calibration. `classification` checks and publishes it."""
