@@ -52,7 +52,7 @@ def _candidates(singles: list[Term], chosen: list[Term]) -> list[Term]:
 def search_terms(
     spec: Spec, rows: list[Row], report: Callable[[float, str], None], on_step: Callable[[], None]
 ) -> tuple[Spec, list[list[Any]]]:
-    """The model found, and its steps. A gain must be over its own standard error."""
+    """The model found, and its steps. A gain must be over twice its standard error."""
     singles, rows = _usable_terms(rows[:: 1 + len(rows) // MOST_SURVEYS])
     data = Data.of(rows, *spec.terms)
     marker = Marker(data, on_step)
@@ -75,7 +75,7 @@ def search_terms(
             found = losses(trial := replace(data, **designs))
             if found is not None and (best is None or found.mean() < best[0].mean()):
                 gain = current - found
-                is_clear = gain.mean() > gain.std(ddof=1) / np.sqrt(len(gain))
+                is_clear = gain.mean() > 2 * gain.std(ddof=1) / np.sqrt(len(gain))
                 best = (found, trial, part, term) if is_clear else best
         if best is None:
             break

@@ -218,7 +218,7 @@ def test_five_minute_samples(run_import, fitted, publish):
     record.durations_s, record.catches[0].counts = [1800], [60]
     longer = result(save_survey(actor=ADMIN, record=record))
     assert longer.estimate.density_per_100m2 == pytest.approx(40, rel=0.12)
-    assert "lasted 30 minutes" in longer.all_cautions[0]
+    assert "lasted 30 minutes" in " ".join(longer.all_cautions)
     assert "is an index" in result(single(strategy="timed")).message  # with no minutes
 
 
