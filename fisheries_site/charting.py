@@ -11,3 +11,13 @@ def round_up(value: float) -> float:
     """A round number at or above a positive value, whose half is round too."""
     unit = 10.0 ** math.floor(math.log10(value))
     return next(step * unit for step in (1, 2, 3, 4, 6, 8, 10, 20) if step * unit >= value)
+
+
+def ticks(values: list[float]) -> list[float]:
+    """Round numbers that span the values, from zero unless that would crowd them."""
+    low, high = min(values), max(values)
+    low = 0 if 0 < low < high / 2 else low
+    step = round_up((high - low if high - low > 1e-9 * abs(high) else abs(high) or 1) / 4)
+    step = 25 if step == 30 and high <= 100 else step  # so that percentages end at 100
+    first = math.floor(low / step)
+    return [step * i for i in range(first, max(math.ceil(high / step), first + 1) + 1)]

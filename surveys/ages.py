@@ -1,4 +1,4 @@
-"""Reading a recorded age, as far as telling the young of the year from older fish."""
+"""Reading a recorded age, in years or as far as telling the young of the year from older fish."""
 
 import re
 from functools import lru_cache
@@ -7,6 +7,13 @@ from surveys.vocabulary import AgeClass
 from surveys.words import key, spellings
 
 OLDEST_YEARS = 40
+
+
+@lru_cache(maxsize=1000)
+def years_of(age: str) -> int | None:
+    """None unless it is one number of years: "1++" is open, and "2.1+" has years at sea."""
+    match = re.fullmatch(r"([0-9]{1,2})([.,]0+| ?\+)?", age.strip())
+    return int(match[1]) if match and int(match[1]) <= OLDEST_YEARS else None
 
 
 @lru_cache(maxsize=1000)

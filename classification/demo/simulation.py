@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
+from classification.demo.cohorts import AGED_SPECIES, Cohorts
 from surveys.models import Site, Survey
 from surveys.records import CatchRecord, FishRecord, SurveyRecord
 from surveys.species_names import SpeciesNames
@@ -58,7 +59,7 @@ STREAMS = [
 
 
 def simulate(names: SpeciesNames) -> Iterator[tuple[str, Site, list[SurveyRecord]]]:
-    random = np.random.default_rng(SEED)
+    random, cohorts = np.random.default_rng(SEED), Cohorts(SEED, len(YEARS))
     for stream in STREAMS:
         seasons = {group: random.normal(0, 0.25, len(YEARS)) for group in stream.per_100m2}
         for position in range(len(SITE_NAMES)):
@@ -75,8 +76,12 @@ def simulate(names: SpeciesNames) -> Iterator[tuple[str, Site, list[SurveyRecord
                     level = (
                         reached * typical * np.exp(quality[group] + seasons[group][season] + trend)
                     )
+                    if group == AGED_SPECIES:
+                        level *= cohorts.catchable(season) / np.exp(seasons[group][season])
                     counts = _fish(record, level, -0.5 * group.endswith(" 0+"), random)
                     record.catches.append(CatchRecord(names.group(group), counts))
+                    if group == AGED_SPECIES:
+                        cohorts.measure(record.catches[-1], season)
                 if year == YEARS[-1]:
                     _measure(record, np.random.default_rng([SEED, position, len(stream.name)]))
                 records.append(record)
@@ -145,7 +150,7 @@ def _measure(record: SurveyRecord, random: np.random.Generator) -> None:
     """Up to 30 fish of each pass, of all but the species that are not shaped like a trout."""
     for catch in record.catches:
         species, age_class = catch.group
-        if species.name in ("European eel", "Pike", "Stone loach"):
+        if species.name in ("European eel", "Pike", "Stone loach", AGED_SPECIES):
             continue
         typical = TYPICAL_MM.get(age_class) or TYPICAL_MM.get(species.name, 150)
         for number, count in enumerate(catch.fished_counts, 1):

@@ -1,6 +1,5 @@
 """Showing an answer: its figures in words, and its observed values against the expected."""
 
-import math
 from itertools import pairwise
 from typing import Any
 from urllib.parse import urlencode
@@ -12,7 +11,7 @@ from django.utils.text import capfirst
 from estimation.answers.answer import Answer, Bar, Bars, Plot, Point
 from estimation.catalogue import Family
 from estimation.models import Estimate
-from fisheries_site.charting import as_percent, round_up
+from fisheries_site.charting import as_percent, ticks
 from fisheries_site.display import figures, number
 
 register = template.Library()
@@ -103,22 +102,12 @@ def fit_chart(chart: Bars | Plot | None) -> dict[str, Any]:
     return {"chart": chart, **_plot(chart)} if chart else {}
 
 
-def _ticks(values: list[float]) -> list[float]:
-    """Round numbers that span the values, from zero unless that would crowd them."""
-    low, high = min(values), max(values)
-    low = 0 if 0 < low < high / 2 else low
-    step = round_up((high - low if high - low > 1e-9 * abs(high) else abs(high) or 1) / 4)
-    step = 25 if step == 30 and high <= 100 else step  # so that percentages end at 100
-    first = math.floor(low / step)
-    return [step * i for i in range(first, max(math.ceil(high / step), first + 1) + 1)]
-
-
 def _plot(plot: Plot) -> dict[str, Any]:
     fitted = sorted(
         (point.x, point.expected) for point in plot.points if point.expected is not None
     )
-    across = _ticks([point.x for point in plot.points])
-    up = _ticks([point.y for point in plot.points] + [y for _, y in fitted])
+    across = ticks([point.x for point in plot.points])
+    up = ticks([point.y for point in plot.points] + [y for _, y in fitted])
 
     def place(x: float, y: float) -> dict[str, str]:
         height = PLOT_TOP + PLOT_HEIGHT * (up[-1] - y) / (up[-1] - up[0])

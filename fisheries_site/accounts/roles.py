@@ -17,14 +17,15 @@ class Action(StrEnum):
 
     EDIT = "enter or edit surveys and sites"
     APPROVE = "approve surveys"
-    CALIBRATE = "calibrate or fit models"
+    MODEL = "fit population models"
+    CALIBRATE = "calibrate, or fit models for every river"
     PUBLISH = "publish calibrations"
     ADMINISTER = "manage users and regions"
 
 
 RIGHTS: dict[str, frozenset[Action]] = {
-    Role.OFFICER: frozenset({Action.EDIT}),
+    Role.OFFICER: frozenset({Action.EDIT, Action.MODEL}),
     Role.MANAGER: frozenset({Action.APPROVE}),
-    Role.ANALYST: frozenset({Action.EDIT, Action.CALIBRATE, Action.PUBLISH}),
+    Role.ANALYST: frozenset({Action.EDIT, Action.MODEL, Action.CALIBRATE, Action.PUBLISH}),
     Role.ADMINISTRATOR: frozenset(Action),
 }

@@ -27,6 +27,7 @@ class Kind:
     work: str
     report_url_name: str
     can_cancel: bool = False  # only where stopping leaves nothing half done
+    queue: str | None = None  # its own, if it is so long that it would hold others up
 
     def run(self, job: Job, actor: User, progress: Progress) -> Outcome:
         return import_string(self.work)(job, actor, progress)

@@ -80,8 +80,9 @@ def copy_file(job: Job, number: int, target: IO[bytes]) -> None:
 
 
 def wake_worker(job_id: int) -> None:
+    kind = KINDS.get(Job.objects.values_list("kind", flat=True).get(pk=job_id))
     try:
-        app.send_task("jobs.run", args=[job_id], retry=False)
+        app.send_task("jobs.run", args=[job_id], retry=False, queue=kind and kind.queue)
     except (KombuError, OSError) as error:
         log.warning("Job %s waits for the next sweep: the broker is down (%s)", job_id, error)
 
@@ -104,5 +105,9 @@ def sweep() -> None:
     """Requeue jobs whose worker fell silent, and wake a worker for every queued job."""
     recover_silent()
     JobFilePart.objects.filter(job__finished_at__lt=timezone.now() - FILES_KEPT).delete()
-    for pk in Job.objects.filter(status=Job.Status.QUEUED).order_by("pk").values_list("pk"):
-        wake_worker(*pk)
+    # Hours of fits can wait behind a running one, and need no new message every minute.
+    slow = [name for name, kind in KINDS.items() if kind.queue]
+    busy = Job.objects.filter(status=Job.Status.RUNNING, kind__in=slow).values("kind")
+    queued = Job.objects.filter(status=Job.Status.QUEUED).exclude(kind__in=busy)
+    for pk in queued.order_by("pk").values_list("pk", flat=True):
+        wake_worker(pk)

@@ -46,7 +46,7 @@ class Sheet:
 
 
 @lru_cache(maxsize=4096)
-def _cleaned(text: str) -> str:
+def cleaned(text: str) -> str:
     text = tidy(text)
     return "" if text.lower() in BLANKS else unescape(text)
 
@@ -89,7 +89,7 @@ class Row:
         if index is None:
             return ""
         text = self.cells[index]
-        return text if not text or text.isdigit() else _cleaned(text)
+        return text if not text or text.isdigit() else cleaned(text)
 
     def prose(self, column: str) -> str:
         """With its own spacing and line breaks."""

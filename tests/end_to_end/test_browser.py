@@ -32,6 +32,7 @@ def test_every_page_fits_the_screen(page, width_px):
     paths = "/ /sites/ /sites/2/ /sites/new/ /surveys/ /surveys/12/ /surveys/250/ /surveys/12/edit/"
     slugs = ["", "removal/?example", "depletion/?example", "riverside/?pass1=38&pass2=26"]
     paths += " /calibrations/ /calibrations/new/ /calibrations/1/"
+    paths += " /dynamics/ /dynamics/upload/"
     paths += "".join(f" /calculators/{slug}" for slug in slugs)
     for path in [
         *paths.split(),
@@ -194,6 +195,37 @@ def test_a_published_calibration_gives_a_single_pass_its_probabilities(page):
 
     page.goto(f"/surveys/{survey}/")
     expect(verdict).to_contain_text("with a probability of")
+
+
+def test_a_population_model_is_fitted_on_its_own_worker(page, server):
+    """The demonstration's dace are simulated with a survival that falls from 68% to 36%."""
+    page.goto("/dynamics/")
+    page.get_by_role("link", name="Use stored surveys").click()
+    fill(page, {"Species": "Dace", "Or part of a site’s name": "Willowmere"})
+    page.get_by_role("button", name="Find the sites").click()
+    page.get_by_role("button", name="See what the data hold").click()
+    expect(page.get_by_text("The sites change between years")).to_be_visible()
+    page.get_by_role("button", name="Fit the model").click()
+    expect(page.get_by_text("Preparing the model")).to_be_visible()
+
+    job = page.url
+    upload(page, SHEET + "Fens,Sluice,2020-08-04,99,Roach,,9,4,1\n")
+    expect(page.get_by_role("heading", name="Check before importing")).to_be_visible()
+    page.goto(job)
+    expect(page.get_by_role("button", name="Cancel")).to_be_visible()  # it held nothing up
+
+    expect(page.locator(".answer h2")).to_contain_text("poorer survival", timeout=300_000)
+    page.set_viewport_size({"width": 360, "height": 800})
+    for tab in ("Answer", "Lengths", "Ages", "What if", "Checks"):
+        page.get_by_role("link", name=tab, exact=True).click()
+        expect(page.locator(".tabs [aria-current]")).to_have_text(tab)
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360, tab
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Recruitment, survival, stock").click()
+    first, *_ = rows_of(download.value.path().read_text(encoding="utf-8-sig"))
+    assert list(first)[:2] == ["year", "recruitment"]
+    assert float(first["survival_lower"]) < 0.68 < float(first["survival_upper"])
+    assert (first["reliable"], first["simulated"]) == ("yes", "yes")
 
 
 def test_the_form_gets_ready_for_no_signal(page):

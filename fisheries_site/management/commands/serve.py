@@ -20,7 +20,7 @@ STOP_SECONDS = 8
 
 
 class Command(BaseCommand):
-    help = "Set up, then run the web server and a worker until Ctrl-C."
+    help = "Set up, then run the web server and the workers until Ctrl-C."
     requires_system_checks: Any = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -76,9 +76,10 @@ class Command(BaseCommand):
         """Start a dead worker again, so that one bad job does not take the pages down."""
         while True:
             time.sleep(1)
-            if processes["worker"].poll() is not None:
-                self.stderr.write("The worker stopped. Starting another.")
-                processes["worker"] = _launch(_programs(port)["worker"])
+            for name, process in processes.items():
+                if name.endswith("worker") and process.poll() is not None:
+                    self.stderr.write(f"The {name} stopped. Starting another.")
+                    processes[name] = _launch(_programs(port)[name])
             _require_running(processes)
 
 
@@ -88,6 +89,7 @@ def _launch(arguments: list[str]) -> subprocess.Popen[bytes]:
 
 def _programs(port: int) -> dict[str, list[str]]:
     celery = ["celery", "--quiet", "--skip-checks", "--app=fisheries_site.celery"]
+    worker = [*celery, "worker", "--pool=solo", "--loglevel=warning"]
     return {
         "web server": [
             "gunicorn",
@@ -100,7 +102,8 @@ def _programs(port: int) -> dict[str, list[str]]:
             "--log-level=warning",
             "--no-control-socket",
         ],
-        "worker": [*celery, "worker", "--pool=solo", "--loglevel=warning"],
+        "worker": worker,
+        "dynamics worker": [*worker, f"--queues={settings.DYNAMICS_QUEUE}"],
         "scheduler": [*celery, "beat", "--scheduler=celery.beat.Scheduler", "--loglevel=warning"],
     }
 

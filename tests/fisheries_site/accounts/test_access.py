@@ -48,6 +48,9 @@ OTHER_RULES = [
     *(("get", path, ANALYSTS) for path in ("/calibrations/", "/calibrations/compare/")),
     *(("post", f"/calibrations/{name}/", ANALYSTS) for name in ("new", "load")),
     *(("post", f"/api/v1/calibrations/{name}/", ANALYSTS) for name in ("fit", "load")),
+    *(("get", f"/dynamics/{name}/", EDITORS) for name in ("new", "upload")),
+    *(("post", f"/api/v1/dynamics/{name}/", EDITORS) for name in ("data", "data/upload", "fits")),
+    ("post", "/dynamics/fit-all/", ANALYSTS),
     ("post", "/length-weight/", {"administrator"}),  # an analyst needs all regions
     *(("get", path, {"administrator"}) for path in ("/users/", "/users/new/")),
 ]
