@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 
 from estimation.dynamics.options import Options
-from estimation.dynamics.outputs import table_of
 from estimation.dynamics.process import fit
+from estimation.tables import table_of
 from tests.support.populations import FIRST_YEAR, Population
 
 STOCK = {"maturity": [0, 0, 1], "fecundity_a": 1e-3, "fecundity_b": 3}

@@ -2,8 +2,10 @@ from django.urls import path
 
 from classification.downloads import FILENAMES
 from classification.models import Publication
+from classification.reaches.kinds import KINDS
 from classification.views import (
     age_splits,
+    assessments,
     calibrations,
     dashboard,
     details,
@@ -11,6 +13,7 @@ from classification.views import (
     lists,
     preview,
     publishing,
+    reaches,
 )
 
 urlpatterns = [
@@ -25,6 +28,13 @@ urlpatterns = [
     path("length-weight/", length_weight.relations, name="length-weight"),
     path("length-weight/jobs/<int:pk>/", length_weight.regrade_report, name="regrade-report"),
     path("surveys/age-splits/", age_splits.age_splits, name="survey-age-splits"),
+    path("reaches/", reaches.listing, name="reaches"),
+    path("reaches/<int:pk>/", reaches.detail, name="reach"),
+    *(path(f"assessments/new/{k}/", assessments.new, {"kind": k}, f"reach-{k}") for k in KINDS),
+    path("assessments/<int:pk>/", assessments.detail, name="reach-assessment"),
+    path("assessments/<int:pk>/again/", assessments.again, name="reach-assessment-again"),
+    path("assessments/<int:pk>/delete/", assessments.delete, name="reach-assessment-delete"),
+    path("assessments/<int:pk>/<slug:name>.csv", assessments.csv, name="reach-assessment-csv"),
     path("calibrations/", calibrations.listing, name="calibrations"),
     path("calibrations/new/", calibrations.fit, name="calibration-fit"),
     path("calibrations/fit-all/", calibrations.fit_every_group, name="calibration-fit-all"),

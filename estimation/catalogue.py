@@ -111,6 +111,19 @@ ESTIMATORS = {
             "simple random sampling without replacement",
             "The units are of equal size and chosen at random, and every fish in them is counted.",
         ),
+        *(
+            Estimator(
+                f"total_{name}", label, f"eqs {equations} of {BOHLIN}", f"The sections {drawn}."
+            )
+            for name, label, equations, drawn in (
+                ("simple", "Simple random sampling", "21 and 22", "were drawn at random"),
+                ("ratio", "Ratio estimator", "23 and 24", "were drawn at random"),
+                (
+                    *("proportional", "Proportional sampling", "25 and 26"),
+                    "were drawn in proportion to area, and one drawn twice is given twice",
+                ),
+            )
+        ),
         Estimator(
             "change_in_ratio",
             "Change in ratio",
@@ -140,6 +153,7 @@ INTERVALS = {
     "score": "score test, on the total of recaptures",
     "lognormal": "lognormal",
     "student": "Student’s t",
+    "log_student": "Student’s t, on the log scale",
 }
 
 

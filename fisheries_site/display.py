@@ -12,8 +12,10 @@ register = template.Library()
 
 
 @register.filter
-def day(value: datetime.date | None) -> str:
-    """4 Aug 2011."""
+def day(value: datetime.date | str | None) -> str:
+    """4 Aug 2011. Text is an ISO date, as JSON holds one."""
+    if isinstance(value, str):
+        value = datetime.date.fromisoformat(value) if value else None
     if isinstance(value, datetime.datetime):
         value = timezone.localtime(value)
     return dateformat.format(value, "j M Y") if value else ""

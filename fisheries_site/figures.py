@@ -1,6 +1,7 @@
 """Charts of lines, bands, bars and points, each with its figures in a table."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,6 +13,7 @@ from fisheries_site.display import figures
 
 register = template.Library()
 
+Row = dict[str, Any]
 Place = Callable[[float, float], str]
 
 
@@ -63,6 +65,37 @@ class Figure:
     bar_width: float = 0.8
     height: int = 190
     y_values: list[float] = field(default_factory=list)  # more that the axis must reach
+    x_names: dict[int, str] = field(default_factory=dict)  # in place of numbers
+
+
+def whole_percent(value: float) -> str:
+    return f"{value:.0%}"
+
+
+def in_brackets(row: Row, name: str, show: Callable[[float], str] = figures) -> str:
+    return f"{show(row[name])} ({show(row[f'{name}_lower'])} to {show(row[f'{name}_upper'])})"
+
+
+def pairs(rows: Iterable[Row], x: str, y: str) -> list[tuple[Any, ...]]:
+    return [(row[x], row[y]) for row in rows]
+
+
+def limits(rows: Iterable[Row], x: str, y: str) -> list[tuple[Any, ...]]:
+    return [(row[x], row[f"{y}_lower"], row[f"{y}_upper"]) for row in rows]
+
+
+def ribbon(rows: list[Row], x: str, y: str, style: str = "main", label: str = "") -> list[Layer]:
+    return [
+        Layer("band", limits(rows, x, y), style),
+        Layer("line", pairs(rows, x, y), style, label),
+    ]
+
+
+def grouped(rows: Iterable[Row], name: str) -> dict[Any, list[Row]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[row[name]].append(row)
+    return dict(sorted(groups.items()))
 
 
 def _log_ticks(values: list[float]) -> list[float]:
@@ -71,12 +104,14 @@ def _log_ticks(values: list[float]) -> list[float]:
     return [10.0**power for power in range(min(bottom, top - 1), top + 1)]
 
 
-def _across(figure: Figure, xs: list[float]) -> tuple[float, float, list[tuple[float, str]]]:
+def _across(figure: Figure, xs: list[float]) -> tuple[float, float, Sequence[tuple[float, str]]]:
     """The ends of the axis, and its labels."""
     if not figure.x_step:
         marks = ticks([0, *xs])
         return marks[0], marks[-1], [(x, _short(x)) for x in marks]
     low, high = min(xs) - figure.x_step / 2, max(xs) + figure.x_step / 2
+    if names := list(figure.x_names.items()):
+        return low, high, names[:: 1 + len(names) * max(len(n) + 1 for _, n in names) // 42]
     most = 5 if high > 99 else 11
     step = next((s for s in (1, 2, 5, 10, 20, 50, 100, 200, 500) if (high - low) / s <= most), 2000)
     return (

@@ -21,5 +21,7 @@ def show_finding(form: BaseForm, finding: Finding) -> None:
 
 
 def show_refusal(form: BaseForm, refusal: Refused) -> None:
+    unreadable = set(form.errors)
     for finding in refusal.findings:
-        show_finding(form, finding)
+        if (name := finding.field if finding.field in form.fields else None) not in unreadable:
+            form.add_error(name, finding.message)

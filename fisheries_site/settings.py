@@ -192,6 +192,7 @@ SPECTACULAR_SETTINGS = {
     "ENUM_NAME_OVERRIDES": {
         "StatusEnum": "estimation.models.Status",
         "JobStatusEnum": "fisheries_site.jobs.models.Job.Status",
+        "AssessmentKindEnum": "classification.models.Assessment.Kind",
         "GradeEnum": "classification.models.GRADE_CHOICES",
         "FishingMethodEnum": "surveys.vocabulary.Method",
     },

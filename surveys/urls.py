@@ -1,7 +1,7 @@
 from django.urls import path
 
 from surveys.importing.templates import TEMPLATES
-from surveys.views import attachments, editing, imports, review, sheet
+from surveys.views import attachments, editing, imports, reaches, review, sheet
 
 urlpatterns = [
     path("sites/new/", editing.edit_site, name="site-new"),
@@ -23,6 +23,11 @@ urlpatterns = [
     path("surveys/field-sheet/", sheet.blank_field_sheet, name="survey-field-sheet"),
     path("attachments/<int:pk>/", attachments.download, name="attachment"),
     path("attachments/<int:pk>/remove/", attachments.remove, name="attachment-remove"),
+    path("reaches/new/", reaches.edit, name="reach-new"),
+    path("reaches/<int:pk>/edit/", reaches.edit, name="reach-edit"),
+    path("reaches/<int:pk>/delete/", reaches.delete, name="reach-delete"),
+    path("reaches/<int:pk>/sections.csv", reaches.csv, name="reach-csv"),
+    path("reaches/sections/<int:pk>/survey/", reaches.enter_survey, name="reach-section-survey"),
     path("drafts/", sheet.draft_list, name="drafts"),
     path("drafts/<uuid:key>/", sheet.draft, name="draft"),
     path("imports/", imports.upload, name="import"),

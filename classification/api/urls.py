@@ -1,6 +1,7 @@
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
+from classification.api.assessments import Assessments
 from classification.api.calculators import ProbabilityOfClass
 from classification.api.calibrations import Calibrations
 from classification.api.downloads import Exports
@@ -10,6 +11,7 @@ from fisheries_site.jobs.api import Jobs
 router = SimpleRouter()
 router.register("results", Results, "api-result")
 router.register("calibrations", Calibrations, "api-calibration")
+router.register("assessments", Assessments, "api-assessment")
 router.register("jobs", Jobs, "api-job")
 router.register("schemes", Schemes, "api-scheme")
 urlpatterns = [

@@ -1,12 +1,13 @@
 from django.db import transaction
 
-from classification.demo.simulation import simulate
+from classification.demo.simulation import STREAMS, simulate
 from estimation.models import Calibration, EstimatorChoice
 from fisheries_site.accounts.access import require
 from fisheries_site.accounts.models import Region, User
 from fisheries_site.accounts.roles import Action
 from fisheries_site.accounts.services import create_region
-from surveys.models import Attachment, Revision, River, Site, Survey
+from surveys.models import Attachment, Reach, Revision, River, Site, Survey
+from surveys.services.reaches import SectionRow, StratumRow, save_reach
 from surveys.services.sites import save_site
 from surveys.services.surveys import approve_survey, store_surveys
 from surveys.species_names import SpeciesNames
@@ -31,7 +32,20 @@ def load_demonstration(*, actor: User) -> int:
     for record in records:
         if record.survey.date.year < last_year:
             approve_survey(actor=actor, survey=record.survey)
+    _add_reach(actor, region)
     return len(records)
+
+
+def _add_reach(actor: User, region: Region) -> None:
+    river = region.rivers.get(name=STREAMS[0].name)
+    sites = river.sites.order_by("distance_from_source_km")
+    sections = [
+        SectionRow("Lower" if n > 2 else "Upper", str(4 + 7 * n), site=site)
+        for n, site in enumerate(sites)
+    ]
+    strata = [StratumRow("Upper", 21, 3_000), StratumRow("Lower", 21, 4_900)]
+    reach = Reach(region=region, river=river, name=f"{river} (simulated)", notes="Simulated.")
+    save_reach(actor=actor, reach=reach, strata=strata, sections=sections)
 
 
 @transaction.atomic
@@ -40,7 +54,7 @@ def remove_demonstration(*, actor: User) -> bool:
     ever = Revision.objects.filter(subject=Revision.Subject.SURVEY, region__simulated=True)
     for linked in (Attachment, EstimatorChoice):
         linked.objects.filter(survey_id__in=ever.values("subject_id")).delete()
-    for model in (Survey, Site, River):
+    for model in (Survey, Reach, Site, River):
         model.objects.in_region(simulated=True).delete()
     Calibration.objects.filter(simulated=True).delete()
     removed, _ = Region.objects.filter(simulated=True).delete()

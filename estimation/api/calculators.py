@@ -9,7 +9,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from estimation.api import replies
-from estimation.calculators import indirect, removal, samples
+from estimation.calculators import indirect, removal, samples, totals
 from estimation.calculators.inputs import Calculator
 
 CALCULATORS: dict[str, tuple[type[Calculator], type[replies.Reply]]] = {
@@ -23,6 +23,7 @@ CALCULATORS: dict[str, tuple[type[Calculator], type[replies.Reply]]] = {
     "enumeration": (indirect.EnumerationInput, replies.EnumerationReply),
     "change-in-ratio": (indirect.ChangeInRatioInput, replies.ChangeInRatioReply),
     "survival": (indirect.SurvivalInput, replies.SurvivalReply),
+    "total-stock": (totals.TotalStockInput, replies.TotalStockReply),
 }
 
 

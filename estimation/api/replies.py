@@ -72,3 +72,12 @@ class SurvivalReply(Reply):
     lower = figure()
     first_population = figure("Petersen's estimate at the first release, if `caught` is given.")
     second_population = figure()
+
+
+class TotalStockReply(Reply):
+    lower = figure()
+    variance_between = figure("From the sections' differing.")
+    variance_within = figure("From each being only estimated.")
+    coefficient_of_variation = figure("SE ÷ estimate.")
+    precision_class = serializers.IntegerField(allow_null=True)
+    density_per_100m2 = figure("If the total area is given.")

@@ -6,8 +6,9 @@ from django import forms
 
 from estimation.calculators.pasting import Column, read_paste
 from estimation.calculators.removal import INTERVAL_CHOICES, MAX_POOLED
-from estimation.catalogue import TWO, Family, choices_in, in_family
+from estimation.catalogue import ESTIMATORS, TWO, Family, choices_in, in_family
 from estimation.depletions import depletions_with_fish
+from estimation.methods.totals import METHODS
 from fisheries_site.accounts.models import User
 from fisheries_site.display import day
 from surveys.forms.fields import TypedField, whole_field
@@ -74,6 +75,16 @@ class EnumerationForm(PasteForm):
     example_options = {"total_units": "40"}
 
     total_units = whole_field("Units in all", required=True, help_text="Counted or not")
+
+
+class TotalStockForm(PasteForm):
+    example_options = {"total_sections": "30", "total_area_m2": "7200"}
+
+    method = forms.ChoiceField(
+        choices=[(name, ESTIMATORS[f"total_{name}"].label) for name in METHODS], required=False
+    )
+    total_sections = whole_field("Sections in all", help_text="Fished or not")
+    total_area_m2 = TypedField(parse_number, "decimal", label="Area in all (m²)")
 
 
 class KnownCatchabilityForm(PasteForm):

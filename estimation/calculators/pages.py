@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from estimation.calculators import forms, indirect, removal, samples
+from estimation.calculators import forms, indirect, removal, samples, totals
 from estimation.calculators.inputs import Calculator
 from estimation.calculators.pasting import Column
 
@@ -132,6 +132,23 @@ PAGES = {
             f"The count in each unit. {ONE_OR_MANY}",
             "14\n9\n22\n17\n6\n12",
             unit="unit",
+        ),
+        Page(
+            "total-stock",
+            "Total stock",
+            "The fish in a stretch of river, from estimates for some of its sections.",
+            totals.TotalStockInput,
+            forms.TotalStockForm,
+            [
+                Column("estimates", "Estimate", "fish population y"),
+                Column("variances", "Variance", "v"),
+                Column("areas_m2", "Area (m²)", "area aream2 m"),
+            ],
+            "A line for each section: its estimate, that estimate’s variance, and its area. "
+            f"{BY_SAMPLE}",
+            "estimate, variance, area\n88, 6.1, 240\n143, 9.4, 310\n37, 2.2, 180\n112, 4.8, "
+            "265\n64, 3, 220",
+            unit="section",
         ),
         _spawning(
             "eggs",

@@ -9,8 +9,8 @@ import numpy as np
 from scipy.special import bdtrc, chdtrc
 
 from estimation.dynamics.fitted import Fitted
-from estimation.dynamics.intervals import Row
-from estimation.dynamics.observations import listed
+from estimation.phrases import listed
+from estimation.tables import Row
 
 GOOD, POOR, FAILED = "good", "poor", "failed"
 MOST_R_HAT, LEAST_SAMPLE_SIZE, MOST_DIVERGING = 1.05, 100, 0.005

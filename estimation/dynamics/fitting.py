@@ -14,7 +14,6 @@ from estimation.dynamics.checks import FAILED, POOR, checks_of
 from estimation.dynamics.fitted import Fitted
 from estimation.dynamics.observations import Observations
 from estimation.dynamics.options import Options
-from estimation.dynamics.outputs import as_cells
 from estimation.dynamics.projection import last_state
 from estimation.dynamics.sampling import sample
 from estimation.dynamics.surface import Progress
@@ -22,6 +21,7 @@ from estimation.dynamics.tables import tables_of
 from estimation.dynamics.tallies import tally
 from estimation.dynamics.trends import trends_of
 from estimation.dynamics.wording import answer_of
+from estimation.tables import as_cells
 
 
 def result_of(observations: Observations, options: Options, progress: Progress) -> dict[str, Any]:

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-Row = dict[str, Any]
+from estimation.tables import Row
+
 Draws = dict[str, np.ndarray]  # the first axis of each is the draw
 
 

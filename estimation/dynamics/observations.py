@@ -4,6 +4,8 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from estimation.phrases import listed
+
 MAX_YEARS, MAX_PLUS_AGE = 60, 20
 YOUNG, OLDER = "0+", ">0+"
 # Our assumptions.
@@ -125,9 +127,3 @@ class Observations:
 
 def _good(holdings: list[Holding]) -> int:
     return sum(year.measured >= LEAST_IN_A_YEAR for year in holdings)
-
-
-def listed(items: Any) -> str:
-    """1999, 2001 and 2004."""
-    *first, last = map(str, items)
-    return f"{', '.join(first)} and {last}" if first else last

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-from estimation.dynamics.intervals import Row
 from estimation.dynamics.observations import Fish
+from estimation.tables import Row, table_of
 
 TABLES = {
     "years": "Recruitment, survival, stock and abundance in each year",
@@ -42,12 +42,6 @@ def _fish_rows(fish: list[Fish], ages: list[list[Any]], source: str) -> Iterator
         }
 
 
-def table_of(tables: dict[str, list[list[Any]]], name: str) -> list[Row]:
-    """Tables are kept as a header and cells, which holds their columns in order."""
-    header, *cells = tables[name]
-    return [dict(zip(header, row, strict=True)) for row in cells]
-
-
 def rows_of(name: str, result: Any, fish: Callable[[], list[Fish]], source: str) -> Iterable[Row]:
     """From anything with a fit's `tables` and `ages`."""
     if name not in ("fish", "misreadings"):
@@ -57,14 +51,3 @@ def rows_of(name: str, result: Any, fish: Callable[[], list[Fish]], source: str)
         return rows
     doubted = (row for row in rows if (row["chance_misread"] or 0) > 0.5)
     return sorted(doubted, key=lambda row: -row["chance_misread"])
-
-
-def as_cells(rows: Iterable[Row], marks: Row) -> Iterator[list[Any]]:
-    """With a header. Every row has the `marks`, such as "reliable", since a file travels alone."""
-    count = 0
-    for count, row in enumerate(rows, 1):
-        if count == 1:
-            yield [*row, *marks]
-        yield [*row.values(), *marks.values()]
-    if not count:
-        yield [*marks]

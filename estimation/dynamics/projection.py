@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from estimation.dynamics.intervals import Draws, Row, chance, interval
+from estimation.dynamics.intervals import Draws, chance, interval
 from estimation.dynamics.stock import log_stock_effect
+from estimation.tables import Row
 
 KEPT_DRAWS, FUTURES_EACH = 250, 8
 MAX_YEARS_AHEAD, MAX_FACTOR = 30, 5

@@ -3,11 +3,12 @@
 import numpy as np
 
 from estimation.dynamics.fitted import Fitted
-from estimation.dynamics.intervals import Row, chance, interval, rounded
+from estimation.dynamics.intervals import chance, interval, rounded
 from estimation.dynamics.observations import Observations
 from estimation.dynamics.options import PROCESSES, Options
 from estimation.dynamics.stock import log_stock_effect
 from estimation.dynamics.year_classes import aged_by_key, conventional_index
+from estimation.tables import Row
 
 
 def annual_survival(fitted: Fitted) -> np.ndarray:

@@ -6,8 +6,9 @@ A trend is a straight line through the logs, and a change is from its first year
 import numpy as np
 
 from estimation.dynamics.fitted import Fitted
-from estimation.dynamics.intervals import Row, chance, interval, rounded, trend
+from estimation.dynamics.intervals import chance, interval, rounded, trend
 from estimation.dynamics.tables import annual_survival
+from estimation.tables import Row
 
 
 def _at_start(series: np.ndarray) -> np.ndarray:

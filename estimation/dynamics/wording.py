@@ -2,25 +2,11 @@
 
 import math
 
-from estimation.dynamics.intervals import Row
+from estimation.phrases import odds, with_limits
+from estimation.tables import Row
 
-SURE, LIKELY, STEADY, MATTERS = 0.975, 0.9, 0.2, 0.05
+SURE, LIKELY, STEADY, MATTERS = 0.975, 0.95, 0.2, 0.05
 LEAST_SHARE = 0.2  # of the change, for a cause to be named
-
-
-def odds(chance: float) -> str:
-    return "over 99%" if chance > 0.99 else f"{chance:.0%}"
-
-
-def signed(change: float) -> str:
-    if change >= 2:
-        return f"×{1 + change:,.1f}"
-    return f"{change:+.0%}".replace("-", "−") if round(100 * change) else "0%"
-
-
-def with_limits(row: Row, name: str) -> str:
-    low, high = signed(row[f"{name}_lower"]), signed(row[f"{name}_upper"])
-    return f"{signed(row[name])} ({low} to {high})"
 
 
 def answer_of(trends: list[Row], years: range, full_age: int) -> Row:

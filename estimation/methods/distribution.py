@@ -20,7 +20,7 @@ FARTHEST = 1e30
 NEGLIGIBLE = 28.0  # this far below the peak, in logs, is under 10⁻¹² of it
 
 
-def _log_rising(x: Floats, steps: Floats) -> Floats:
+def log_rising_exact(x: Floats, steps: Floats) -> Floats:
     return gammaln(x + steps) - gammaln(x)
 
 
@@ -41,7 +41,7 @@ class PopulationDistribution(ABC):
     def __init__(self, total: Floats) -> None:
         size = len(total)
         self.total, self._rows = total, np.arange(size)
-        head = self._log_mass(np.arange(float(HEAD)), self._rows, _log_rising)
+        head = self._log_mass(np.arange(float(HEAD)), self._rows, log_rising_exact)
         start, stop, tail_peak = self._locate_tail()
         self._peak = np.maximum(head.max(axis=1), tail_peak)
         self._head = np.exp(head - self._peak[:, None]).cumsum(axis=1)

@@ -1,16 +1,23 @@
 """The figures of Wyatt, Sedgwick and Burrough (2007), drawn from a fit's tables."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
 from typing import Any
 
-from estimation.dynamics.intervals import Row
 from estimation.dynamics.options import CHOICES, PROCESSES
-from estimation.dynamics.outputs import table_of
-from estimation.dynamics.wording import with_limits as change_with_limits
 from estimation.models import DynamicsFit
+from estimation.phrases import with_limits
+from estimation.tables import Row, table_of
 from fisheries_site.display import figures, percent
-from fisheries_site.figures import Figure, Layer
+from fisheries_site.figures import (
+    Figure,
+    Layer,
+    grouped,
+    in_brackets,
+    limits,
+    pairs,
+    ribbon,
+    whole_percent,
+)
 
 STRENGTHS = {
     "above": ("above", "Above average"),
@@ -18,36 +25,6 @@ STRENGTHS = {
     "below": ("below", "Below average"),
 }
 LIMITS = "95% interval"
-
-
-def _whole_percent(value: float) -> str:
-    return f"{value:.0%}"
-
-
-def _with_limits(row: Row, name: str, show: Callable[[float], str] = figures) -> str:
-    return f"{show(row[name])} ({show(row[f'{name}_lower'])} to {show(row[f'{name}_upper'])})"
-
-
-def _pairs(rows: Iterable[Row], x: str, y: str) -> list[tuple[Any, ...]]:
-    return [(row[x], row[y]) for row in rows]
-
-
-def _limits(rows: Iterable[Row], x: str, y: str) -> list[tuple[Any, ...]]:
-    return [(row[x], row[f"{y}_lower"], row[f"{y}_upper"]) for row in rows]
-
-
-def _ribbon(rows: list[Row], x: str, y: str, style: str = "main", label: str = "") -> list[Layer]:
-    return [
-        Layer("band", _limits(rows, x, y), style),
-        Layer("line", _pairs(rows, x, y), style, label),
-    ]
-
-
-def grouped(rows: Iterable[Row], name: str) -> dict[Any, list[Row]]:
-    groups = defaultdict(list)
-    for row in rows:
-        groups[row[name]].append(row)
-    return dict(sorted(groups.items()))
 
 
 class Figures:
@@ -65,10 +42,10 @@ class Figures:
 
     def _by_year(self, name: str, label: str, rows: list[Row], **options: Any) -> Figure:
         show = options.get("show_y", figures)
-        cells = [(row["year"], _with_limits(row, name, show)) for row in rows]
+        cells = [(row["year"], in_brackets(row, name, show)) for row in rows]
         header = ["Year", f"Estimate ({LIMITS})"]
         return Figure(
-            label, "Year", _ribbon(rows, "year", name), header, cells, y_values=[0], **options
+            label, "Year", ribbon(rows, "year", name), header, cells, y_values=[0], **options
         )
 
     def stock(self) -> Figure:
@@ -77,14 +54,14 @@ class Figures:
     def survival(self) -> Figure:
         """The last year's is only a forecast, so is left to the download."""
         label = "Share that survive to the next year"
-        return self._by_year("survival", label, self.years[:-1], show_y=_whole_percent)
+        return self._by_year("survival", label, self.years[:-1], show_y=whole_percent)
 
     def recruitment(self, age: int = 0) -> Figure:
         rows = self.by_age[age]
         layers = [
             Layer(
                 "bars",
-                _pairs((r for r in rows if r["strength"] == name), "cohort", "number"),
+                pairs((r for r in rows if r["strength"] == name), "cohort", "number"),
                 *look,
             )
             for name, look in STRENGTHS.items()
@@ -92,10 +69,10 @@ class Figures:
         return Figure(
             f"Each cohort at age {age}, {self.unit}",
             "Year of birth",
-            [*layers, Layer("whiskers", _limits(rows, "cohort", "number"), "seen")],
+            [*layers, Layer("whiskers", limits(rows, "cohort", "number"), "seen")],
             ["Born", f"Estimate ({LIMITS})", "Chance above average"],
             [
-                (row["cohort"], _with_limits(row, "number"), percent(row["chance_above_average"]))
+                (row["cohort"], in_brackets(row, "number"), percent(row["chance_above_average"]))
                 for row in rows
             ],
             y_values=[0],
@@ -106,15 +83,15 @@ class Figures:
         has_eggs = self.fit.options["recruitment"] == "beverton_holt"
         label = f"{'Eggs of the stock' if has_eggs else self.stock_name} a year before"
         layers = [
-            *_ribbon(
+            *ribbon(
                 curve, "stock", "recruitment", label="Beverton-Holt" if has_eggs else "Constant"
             ),
-            Layer("whiskers", _limits(points, "stock", "recruitment"), "faint"),
-            Layer("spans", _limits(points, "recruitment", "stock"), "faint"),
-            Layer("points", _pairs(points, "stock", "recruitment"), "seen", "A cohort"),
+            Layer("whiskers", limits(points, "stock", "recruitment"), "faint"),
+            Layer("spans", limits(points, "recruitment", "stock"), "faint"),
+            Layer("points", pairs(points, "stock", "recruitment"), "seen", "A cohort"),
         ]
         cells = [
-            (r["cohort"], _with_limits(r, "stock"), _with_limits(r, "recruitment")) for r in points
+            (r["cohort"], in_brackets(r, "stock"), in_brackets(r, "recruitment")) for r in points
         ]
         header = ["Born", label, "Recruits"]
         return Figure(
@@ -123,18 +100,18 @@ class Figures:
 
     def _by_year_and_age(self, name: str) -> tuple[list[str], list[list[Any]]]:
         by_year = grouped(self.table("ages"), "year")
-        cells = [[year, *(_with_limits(row, name) for row in own)] for year, own in by_year.items()]
+        cells = [[year, *(in_brackets(row, name) for row in own)] for year, own in by_year.items()]
         return ["Year", *(f"Age {self.age_name(age)}" for age in self.by_age)], cells
 
     def cohorts(self) -> Figure:
         last = self.plus_age - 1
         lives = grouped((row for row in self.table("ages") if row["age"] <= last), "cohort")
         layers = [
-            Layer("line", _pairs(life, "year", "number"), "faint thin") for life in lives.values()
+            Layer("line", pairs(life, "year", "number"), "faint thin") for life in lives.values()
         ]
         layers[0].label = "One cohort"
-        layers += _ribbon(self.by_age[0], "year", "number", label="Age 0")
-        layers += _ribbon(self.by_age[last], "year", "number", "other", f"Age {last}")
+        layers += ribbon(self.by_age[0], "year", "number", label="Age 0")
+        layers += ribbon(self.by_age[last], "year", "number", "other", f"Age {last}")
         label = f"Numbers on a log scale, {self.unit}"
         return Figure(label, "Year", layers, *self._by_year_and_age("number"), is_log=True)
 
@@ -143,22 +120,22 @@ class Figures:
         for age, rows in self.by_age.items():
             style = "main" if age == 0 else "other" if age == self.plus_age else "faint"
             label = "Ages between" * (age == 1) if style == "faint" else f"Age {self.age_name(age)}"
-            layers += _ribbon(rows, "year", "length_mm", style, label)
+            layers += ribbon(rows, "year", "length_mm", style, label)
         return Figure("Mean length (mm)", "Year", layers, *self._by_year_and_age("length_mm"))
 
     def efficiency(self) -> Figure:
         rows = self.table("efficiency")
         young, old = rows[: self.fit.options["full_age"]], rows[self.fit.options["full_age"] :]
         layers = [
-            Layer("bars", _pairs(young, "age", "sampled"), "below", "Partly sampled"),
-            Layer("bars", _pairs(old, "age", "sampled"), "above", "Fully sampled"),
-            *_ribbon(rows, "age", "present", "seen", "Present"),
+            Layer("bars", pairs(young, "age", "sampled"), "below", "Partly sampled"),
+            Layer("bars", pairs(old, "age", "sampled"), "above", "Fully sampled"),
+            *ribbon(rows, "age", "present", "seen", "Present"),
         ]
         cells = [
             (
                 self.age_name(r["age"]),
-                _with_limits(r, "present"),
-                _with_limits(r, "efficiency", _whole_percent),
+                in_brackets(r, "present"),
+                in_brackets(r, "efficiency", whole_percent),
             )
             for r in rows
         ]
@@ -171,12 +148,12 @@ class Figures:
         seen = [row for row in self.years if row["observed_abundance"] is not None]
         errors = [(r["year"], r["observed_abundance"], 1.96 * r["observed_se"]) for r in seen]
         layers = [
-            *_ribbon(self.years, "year", "abundance", label="The model"),
+            *ribbon(self.years, "year", "abundance", label="The model"),
             Layer("whiskers", [(x, max(y - by, 0), y + by) for x, y, by in errors], "seen"),
-            Layer("points", _pairs(seen, "year", "observed_abundance"), "seen", "The surveys"),
+            Layer("points", pairs(seen, "year", "observed_abundance"), "seen", "The surveys"),
         ]
         cells = [
-            (row["year"], figures(row["observed_abundance"]), _with_limits(row, "abundance"))
+            (row["year"], figures(row["observed_abundance"]), in_brackets(row, "abundance"))
             for row in self.years
         ]
         header = ["Year", "Surveys", f"Model ({LIMITS})"]
@@ -186,13 +163,13 @@ class Figures:
         rows = self.table("cohorts")
         layers = [
             Layer(
-                "bars", _pairs(rows, "cohort", "conventional_index"), "faint", "Conventional index"
+                "bars", pairs(rows, "cohort", "conventional_index"), "faint", "Conventional index"
             ),
-            Layer("whiskers", _limits(rows, "cohort", "model_index")),
-            Layer("points", _pairs(rows, "cohort", "model_index"), label="The model"),
+            Layer("whiskers", limits(rows, "cohort", "model_index")),
+            Layer("points", pairs(rows, "cohort", "model_index"), label="The model"),
         ]
         cells = [
-            (row["cohort"], figures(row["conventional_index"]), _with_limits(row, "model_index"))
+            (row["cohort"], figures(row["conventional_index"]), in_brackets(row, "model_index"))
             for row in rows
         ]
         header = ["Born", "Conventional", f"Model ({LIMITS})"]
@@ -241,7 +218,7 @@ class Figures:
                     [*layers, Layer("line", steps, "seen thin")],
                     ["Length (mm)", "Seen", "Predicted"],
                     cells,
-                    _whole_percent,
+                    whole_percent,
                     x_step=band_mm,
                     height=110,
                 )
@@ -288,13 +265,13 @@ class Figures:
         return charts
 
     def projection(self, rows: list[Row], is_changed: bool) -> Figure:
-        layers = _ribbon(self.years, "year", "stock", "seen", "As fitted")
-        layers += _ribbon(rows, "year", "unchanged_stock", label="With no change")
+        layers = ribbon(self.years, "year", "stock", "seen", "As fitted")
+        layers += ribbon(rows, "year", "unchanged_stock", label="With no change")
         if is_changed:
-            layers += _ribbon(rows, "year", "stock", "other", "With your changes")
+            layers += ribbon(rows, "year", "stock", "other", "With your changes")
         cells = [
-            [row["year"], _with_limits(row, "unchanged_stock")]
-            + [_with_limits(row, "stock"), change_with_limits(row, "difference")] * is_changed
+            [row["year"], in_brackets(row, "unchanged_stock")]
+            + [in_brackets(row, "stock"), with_limits(row, "difference")] * is_changed
             for row in rows
         ]
         header = ["Year", "With no change", *["With your changes", "Difference"] * is_changed]
@@ -309,15 +286,15 @@ def side_by_side(fits: list[DynamicsFit]) -> dict[str, Figure]:
         ("recruitment", "Recruits at age 0"),
         ("survival", "Share that survive to the next year"),
     ):
-        show = _whole_percent if name == "survival" else figures
+        show = whole_percent if name == "survival" else figures
         tables = [rows[:-1] if name == "survival" else rows for rows in both]
         names = [f"Fit {fit.pk}" + " (unreliable)" * (not fit.reliable) for fit in fits]
         layers = [
             layer
             for rows, style, key in zip(tables, ("main", "other"), names, strict=True)
-            for layer in _ribbon(rows, "year", name, style, key)
+            for layer in ribbon(rows, "year", name, style, key)
         ]
-        texts = [{row["year"]: _with_limits(row, name, show) for row in rows} for rows in tables]
+        texts = [{row["year"]: in_brackets(row, name, show) for row in rows} for rows in tables]
         cells = [[y, *(own.get(y, "–") for own in texts)] for y in sorted({*texts[0], *texts[1]})]
         charts[name] = Figure(label, "Year", layers, ["Year", *names], cells, show, y_values=[0])
     return charts

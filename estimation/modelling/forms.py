@@ -14,16 +14,13 @@ from fisheries_site.accounts.models import Region, User
 from fisheries_site.findings import Refused
 from fisheries_site.pages import show_refusal
 from surveys.forms.fields import TypedField, as_typed, whole_field
+from surveys.forms.reaches import RiverField
+from surveys.importing.small_tables import as_file
 from surveys.models import Catch, River, Site, Species
 from surveys.numbers import parse_number, parse_whole
 
 MONTHS = [("", "Any"), *((month, calendar.month_name[month]) for month in range(1, 13))]
 MAX_PASTED = 20_000
-
-
-class RiverField(forms.ModelChoiceField):
-    def label_from_instance(self, river: Any) -> str:
-        return f"{river} ({river.region})"
 
 
 class PlaceForm(forms.Form):
@@ -119,7 +116,7 @@ class UploadForm(forms.Form):
         for name, read in (("fish", files.read_fish), ("abundance", files.read_abundance)):
             if upload := self.cleaned_data.get(name):
                 try:
-                    with files.as_file(upload.chunks()) as path:
+                    with as_file(upload.chunks()) as path:
                         tables[name] = read(upload.name, path)
                 except Refused as refusal:
                     self.add_error(name, [finding.message for finding in refusal.findings])
@@ -203,7 +200,7 @@ class OptionsForm(forms.Form):
         }
         try:
             if text := values.pop("covariates", ""):
-                with files.as_file([text.encode()]) as path:
+                with as_file([text.encode()]) as path:
                     values["covariates"] = files.read_covariates("The table", path)
         except Refused as refusal:
             show_refusal(self, refusal)

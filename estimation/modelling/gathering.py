@@ -1,6 +1,5 @@
 """The model's observations, from stored surveys."""
 
-import hashlib
 import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
@@ -9,12 +8,20 @@ from typing import Any
 
 from django.db.models import QuerySet, Sum
 
-from estimation.dynamics.observations import OLDER, YOUNG, Abundance, Fish, Observations, listed
-from estimation.estimating import why_not_estimable
-from estimation.models import Estimate, Status
+from estimation.dynamics.observations import OLDER, YOUNG, Abundance, Fish, Observations
+from estimation.phrases import listed
+from estimation.visits import (
+    NOT_LOOKED_FOR,
+    ONE_AGE_CLASS,
+    Visit,
+    digest_of,
+    shared_variance,
+    visits_of,
+)
 from surveys import models as stored
 from surveys.ages import is_young, years_of
 from surveys.models import Survey
+from surveys.records import Group
 from surveys.vocabulary import AgeClass, Method, Origin, State
 
 # Our assumptions: fish grow enough in this time to blur their ages.
@@ -50,13 +57,9 @@ class Selection:
         )
 
     def versions(self) -> str:
-        """Changes when a survey is added, edited or removed, or another calibration is used."""
-        estimates = Estimate.objects.filter(survey__in=self.surveys(), species=self.species_id)
-        rows = [
-            sorted(self.surveys().values_list("pk", "version")),
-            sorted(estimates.values_list("survey", "age_class", "estimate", "se"), key=repr),
-        ]
-        return hashlib.sha256(repr(rows).encode()).hexdigest()
+        """With the surveys' own, since fish can be edited without changing an estimate."""
+        versions = sum(self.surveys().values_list("version", flat=True))
+        return f"{digest_of(self.surveys(), self.species_id)[:40]} {versions}"
 
 
 @dataclass
@@ -67,23 +70,15 @@ class Gathered:
 
 
 def gather(selection: Selection) -> Gathered:
-    surveys, left_out = selection.surveys(), Counter[str]()
-    estimates = defaultdict(list)
-    for estimate in Estimate.objects.filter(survey__in=surveys, species=selection.species_id):
-        estimates[estimate.survey_id].append(estimate)
-    passes = Counter(
-        stored.Pass.objects.filter(survey__in=surveys).values_list("survey", flat=True)
-    )
-    used, counts = {}, defaultdict(list)
-    for survey in surveys.order_by("date", "pk"):
-        own = estimates[survey.pk]
-        classes = {estimate.age_class for estimate in own}
-        if not survey.all_species_recorded and classes in ({YOUNG}, {OLDER}):
+    group = Group(stored.Species.objects.get(pk=selection.species_id), AgeClass.ALL.value)
+    used, counts, left_out = {}, defaultdict(list), Counter[str]()
+    for visit in visits_of(selection.surveys(), group):
+        if visit.why_not == ONE_AGE_CLASS:
             left_out["Surveys not used, because they looked for only one age class"] += 1
-        elif own or survey.all_species_recorded:
-            used[survey.pk] = survey
-            if count := _count(survey, own, passes[survey.pk]):
-                counts[survey.date.year].append((survey, *count))
+        elif visit.why_not != NOT_LOOKED_FOR:
+            used[visit.survey.pk] = visit.survey
+            if visit.area_m2 and not visit.why_not:
+                counts[visit.survey.date.year].append(visit)
             else:
                 left_out["Surveys that give only their fish, having no estimate or no area"] += 1
     fish, notes = _fish(selection, used)
@@ -93,7 +88,7 @@ def gather(selection: Selection) -> Gathered:
         if survey.date.year in observations.years:
             by_year[survey.date.year].append(survey)
     notes += [f"{why}: {count:,}." for why, count in left_out.items()]
-    sites = {year: {survey.site_id for survey, *_ in rows} for year, rows in counts.items()}
+    sites = {year: {visit.survey.site_id for visit in rows} for year, rows in counts.items()}
     details = {
         year: {
             "surveys": len(own),
@@ -105,24 +100,11 @@ def gather(selection: Selection) -> Gathered:
     return Gathered(observations, [*_changes(by_year, sites), *notes], details)
 
 
-def _count(survey: Survey, own: list[Estimate], passes: int) -> tuple[float, float, float] | None:
-    """Fish, their variance and the area. A zero counts only where a catch would have."""
-    if not own:
-        is_depletion = passes > 1 and not why_not_estimable(survey, passes)
-        return (0, 0, survey.area_used_m2) if is_depletion and survey.area_used_m2 else None
-    for one in own:
-        is_estimated = one.status == Status.OK and one.se is not None
-        is_zero = one.status == Status.NONE_CAUGHT and (len(one.catches) > 1 or one.calibration_id)
-        if not (one.area_m2 and (is_estimated or is_zero)):
-            return None
-    caught = [one for one in own if one.status == Status.OK]
-    fish, variance = sum(e.estimate or 0 for e in caught), sum(e.variance or 0 for e in caught)
-    return fish, variance, own[0].area_m2 or 0
-
-
-def _pooled(year: int, rows: list[Any]) -> Abundance:
-    fish, variance, area_m2 = (math.fsum(row[column] for row in rows) for column in (1, 2, 3))
-    return Abundance(year, 100 * fish / area_m2, 100 * math.sqrt(variance) / area_m2)
+def _pooled(year: int, visits: list[Visit]) -> Abundance:
+    hundreds_m2 = sum(visit.area_m2 or 0 for visit in visits) / 100
+    variance = sum(visit.variance for visit in visits) + shared_variance(visits, [1] * len(visits))
+    fish = sum(visit.fish for visit in visits)
+    return Abundance(year, fish / hundreds_m2, math.sqrt(variance) / hundreds_m2)
 
 
 def _fish(selection: Selection, used: dict[int, Survey]) -> tuple[list[Fish], list[str]]:

@@ -5,10 +5,10 @@ from typing import Any
 
 from django.http import StreamingHttpResponse
 
-from estimation.dynamics.intervals import Row
-from estimation.dynamics.outputs import as_cells, rows_of
+from estimation.dynamics.outputs import rows_of
 from estimation.dynamics.projection import Scenario, project
 from estimation.models import DynamicsData, DynamicsFit
+from estimation.tables import Row, as_cells
 from fisheries_site.downloads import csv_bytes, download
 from fisheries_site.findings import Finding, Refused
 

@@ -10,10 +10,11 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.utils import timezone
 
-from estimation.dynamics.observations import MAX_YEARS, Observations, listed
+from estimation.dynamics.observations import MAX_YEARS, Observations
 from estimation.dynamics.options import Options
 from estimation.modelling.gathering import Gathered, Selection, gather
 from estimation.models import DynamicsData, DynamicsFit
+from estimation.phrases import listed
 from fisheries_site.accounts.access import can, require
 from fisheries_site.accounts.models import Region, User
 from fisheries_site.accounts.roles import Action

@@ -13,12 +13,14 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from estimation.dynamics.outputs import TABLES
-from estimation.dynamics.wording import projected, with_limits
+from estimation.dynamics.wording import projected
 from estimation.modelling import results, services
-from estimation.modelling.figures import Figures, grouped, option_facts, side_by_side
+from estimation.modelling.figures import Figures, option_facts, side_by_side
 from estimation.modelling.forms import ScenarioForm
 from estimation.models import DynamicsFit
+from estimation.phrases import with_limits
 from fisheries_site.accounts.access import actor_of
+from fisheries_site.figures import grouped
 from fisheries_site.findings import Refused
 from fisheries_site.jobs.models import Job
 from fisheries_site.pages import page_of, show_refusal
@@ -188,7 +190,7 @@ def repeat(request: HttpRequest, pk: int) -> HttpResponse:
 def delete(request: HttpRequest, pk: int) -> HttpResponse:
     fit = _fit(request, pk)
     if request.method != "POST":
-        return render(request, "estimation/dynamics/delete.html", {"fit": fit})
+        return render(request, "confirm_deletion.html", {"thing": fit, "noun": "fit"})
     services.delete_fit(actor=actor_of(request), fit=fit)
     messages.success(request, "The fit has been deleted.")
     return redirect("dynamics")

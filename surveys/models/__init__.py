@@ -4,6 +4,7 @@ from surveys.models.entry import Draft, Submission
 from surveys.models.fish import Fish
 from surveys.models.imports import ColumnMatch, HeldMeasurements
 from surveys.models.places import River, Site
+from surveys.models.reaches import Reach, Section, Stratum
 from surveys.models.revisions import Revision
 from surveys.models.species import Species, SpeciesName
 from surveys.models.surveys import Survey, SurveyWarning
@@ -17,11 +18,14 @@ __all__ = [
     "HeldMeasurements",
     "Pass",
     "PassCount",
+    "Reach",
     "Revision",
     "River",
+    "Section",
     "Site",
     "Species",
     "SpeciesName",
+    "Stratum",
     "Submission",
     "Survey",
     "SurveyWarning",

@@ -96,6 +96,8 @@ def merge_sites(*, actor: User, duplicate: Site, into: Site) -> Site:
     store_sites(actor=actor, sites=[into], change=Revision.Change.EDITED)
     store_surveys(actor=actor, records=records, change=Revision.Change.EDITED)
 
+    duplicate.sections.exclude(stratum__reach__strata__sections__site=into).update(site=into)
+
     # Files still name the duplicate, and these lead them to the site that is kept.
     former = [*Revision.about(duplicate).filter(change=Revision.Change.MERGED)]
     Revision.objects.filter(pk__in=[revision.pk for revision in former]).update(subject_id=into.pk)

@@ -195,7 +195,7 @@ def _undo_sites(undoing: Undoing, ids: list[int]) -> None:
         for site in removed
     )
     Site.objects.filter(pk__in=[site.pk for site in removed]).delete()
-    River.objects.filter(pk__in=[pk for pk in river_ids if pk], sites=None).delete()
+    River.objects.filter(pk__in=[pk for pk in river_ids if pk], sites=None, reaches=None).delete()
     undoing.tally.update({"site removed": len(removed), "site put back": len(reverted)})
 
 
@@ -211,6 +211,6 @@ def _release_held(undoing: Undoing) -> None:
 def _remove_empty_regions(undoing: Undoing) -> None:
     """Only those that the import made, and that nothing else has used."""
     made = Region.objects.filter(pk__in=undoing.imported.report.get("new_regions", []))
-    for region in made.filter(sites=None, rivers=None, users=None):
+    for region in made.filter(sites=None, rivers=None, reaches=None, users=None):
         if not Revision.objects.filter(region=region, job=None).exists():
             region.delete()

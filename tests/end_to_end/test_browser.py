@@ -32,7 +32,7 @@ def test_every_page_fits_the_screen(page, width_px):
     paths = "/ /sites/ /sites/2/ /sites/new/ /surveys/ /surveys/12/ /surveys/250/ /surveys/12/edit/"
     slugs = ["", "removal/?example", "depletion/?example", "riverside/?pass1=38&pass2=26"]
     paths += " /calibrations/ /calibrations/new/ /calibrations/1/"
-    paths += " /dynamics/ /dynamics/upload/"
+    paths += " /dynamics/ /dynamics/upload/ /reaches/ /reaches/1/ /reaches/1/edit/"
     paths += "".join(f" /calculators/{slug}" for slug in slugs)
     for path in [
         *paths.split(),
@@ -226,6 +226,38 @@ def test_a_population_model_is_fitted_on_its_own_worker(page, server):
     assert list(first)[:2] == ["year", "recruitment"]
     assert float(first["survival_lower"]) < 0.68 < float(first["survival_upper"])
     assert (first["reliable"], first["simulated"]) == ("yes", "yes")
+
+
+@pytest.mark.sqlite_only
+def test_a_reach_is_defined_planned_fished_and_graded(page):
+    page.goto("/reaches/new/")
+    fill(page, {"Name of the reach": "Gill foot", "River": "Slate Gill, Demonstration (simulated)"})
+    fill(page, {"Sections": "Section\tArea (m²)\n" + "".join(f"{n}\t200\n" for n in range(1, 11))})
+    page.get_by_role("button", name="Save the reach").click()
+    page.get_by_role("link", name="Survey plan").click()
+    fill(
+        page, {"Fish": "Trout parr", "To be fished in": "2015", "Variation between sections": "0.4"}
+    )
+    fill(page, {"Precision class": "Class 3: an SE of 20%"})
+    page.get_by_role("button", name="Draw the sections").click()
+    expect(page.locator(".verdict")).to_contain_text("Fish 3 of the 10 sections")
+    plan = page.url
+    assert re.findall(rb"/Count (\d+)", page.pdf(format="A4")) == [b"1"]
+
+    for done, caught in enumerate((28, 30, 32)):
+        expect(page.get_by_text(f"{done} of 3 done")).to_be_visible()
+        page.get_by_role("button", name="Enter a survey").first.click()
+        fill(page, {"Date": "4/8/15", "Method": "Electric fishing", "Area fished (m²)": "200"})
+        fill(page, {"Row 1, species": "Trout", "Row 1, age class": ">0+ (parr, older)"})
+        fill(page, {f"Row 1, pass {n}": str(count) for n, count in enumerate((caught, 2, 0), 1)})
+        page.get_by_role("button", name="Save and see the result").click()
+        expect(page.locator(".verdict")).to_be_visible()
+        page.goto(plan)
+    page.get_by_role("link", name="Assess the reach from this plan").click()
+    page.get_by_role("button", name="Grade the reach").click()
+    expect(page.locator(".verdict")).to_contain_text("The reach is grade B")
+    expect(page.get_by_text("the reach holds about 320 fish")).to_be_visible()
+    expect(page.get_by_text("not drawn at random")).to_have_count(0)
 
 
 def test_the_form_gets_ready_for_no_signal(page):

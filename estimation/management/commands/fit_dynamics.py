@@ -9,10 +9,11 @@ from django.core.management import BaseCommand, CommandError
 
 from estimation.dynamics.observations import Observations
 from estimation.dynamics.options import CHOICES, PROCESSES, Options
-from estimation.dynamics.outputs import TABLES, as_cells, rows_of, table_of
+from estimation.dynamics.outputs import TABLES, rows_of
 from estimation.modelling import files
 from estimation.modelling.jobs import run_model
 from estimation.modelling.services import checked
+from estimation.tables import as_cells, table_of
 from fisheries_site.downloads import csv_lines
 from fisheries_site.findings import Finding, Refused
 from surveys.importing.files.limits import Unreadable

@@ -11,6 +11,7 @@ from fisheries_site.findings import Refused
 from fisheries_site.jobs import services as jobs
 from fisheries_site.jobs.models import Job
 from fisheries_site.jobs.runner import run_queued
+from surveys.importing.small_tables import as_file
 from surveys.species_names import SpeciesNames
 from tests.support.building import ADMIN, add_site, add_survey, add_user
 from tests.support.populations import Population
@@ -21,7 +22,7 @@ FISH = "year,length_mm,scale_age\n"
 
 
 def read(reader, content):
-    with files.as_file([content.encode() if isinstance(content, str) else content]) as path:
+    with as_file([content.encode() if isinstance(content, str) else content]) as path:
         return reader("data.csv", path)
 
 
@@ -29,7 +30,7 @@ def read(reader, content):
     "content",
     [
         FISH + "2001,72.5,0\n2001,131,\n2002,,2\n",
-        "Dace\n\nYear;Scale age;Length (mm)\r\n2001;0+;72,5\r\n2001;NA;131\r\n2002;2.0;-\r\n".encode(
+        "Dace\nYear;Age;Length (mm)\r\n2001;0+;72,5\r\n2001;NA;131\r\n2002;2.0;-\r\n".encode(
             "utf-16"
         ),
         ",year,length (cm),age,notes\n1,2001,7.25,0,thin\n2,2001,13.1,,\n3,2002,,2,\n",

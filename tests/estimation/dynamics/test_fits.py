@@ -9,9 +9,11 @@ from django.core.management import CommandError, call_command
 
 from estimation.dynamics.observations import Observations
 from estimation.dynamics.options import Options
-from estimation.dynamics.outputs import TABLES, table_of
+from estimation.dynamics.outputs import TABLES
 from estimation.modelling import files, jobs, services
 from estimation.models import DynamicsFit
+from estimation.tables import table_of
+from surveys.importing.small_tables import as_file
 from tests.support.building import add_user, region_named
 from tests.support.data import real_file, real_rows
 from tests.support.populations import Population
@@ -135,7 +137,7 @@ def test_every_page_and_download(fit, pages):
     assert rows["fish"][0]["row"] == "2"
     assert all(row["likeliest_age"] != row["scale_age"] for row in rows["misreadings"][:100])
     again = pages.get(f"{fit.data.get_absolute_url()}fish.csv").getvalue()
-    with files.as_file([again]) as path:
+    with as_file([again]) as path:
         assert files.read_fish("", path) == fit.data.observations.fish
 
 

@@ -130,13 +130,13 @@ def trend(name, change, chance_fell, reach=0.1):
         ((-0.05, 0.99), (0, 0.5), (0, 0.5), "has been steady."),
         ((-0.3, 0.8), (0, 0.5), (-0.3, 0.99), "shows no clear trend."),
         (
-            (-0.6, 0.95),
+            (-0.6, 0.96),
             (-0.3, 0.7),
             (-0.3, 0.7),
             "has probably fallen, but the data do not show why.",
         ),
         ((-0.6, 0.999), (-0.05, 0.99), (-0.6, 0.999), "has fallen, because of poorer survival."),
-        ((1, 0.001), (1, 0.06), (-0.3, 0.99), "has risen, probably because of better recruitment."),
+        ((1, 0.001), (1, 0.04), (-0.3, 0.99), "has risen, probably because of better recruitment."),
     ],
 )
 def test_the_headline_claims_no_more_than_the_figures(stock, recruitment, survival, headline):

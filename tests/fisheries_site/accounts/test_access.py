@@ -50,6 +50,7 @@ OTHER_RULES = [
     *(("post", f"/api/v1/calibrations/{name}/", ANALYSTS) for name in ("fit", "load")),
     *(("get", f"/dynamics/{name}/", EDITORS) for name in ("new", "upload")),
     *(("post", f"/api/v1/dynamics/{name}/", EDITORS) for name in ("data", "data/upload", "fits")),
+    *(("post", path, EDITORS) for path in ("/reaches/new/", "/api/v1/reaches/")),
     ("post", "/dynamics/fit-all/", ANALYSTS),
     ("post", "/length-weight/", {"administrator"}),  # an analyst needs all regions
     *(("get", path, {"administrator"}) for path in ("/users/", "/users/new/")),

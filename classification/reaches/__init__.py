@@ -1,0 +1,1 @@
+"""Answers for a whole reach or river: grade, stock, change, trend, and how to survey it."""
