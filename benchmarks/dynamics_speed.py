@@ -12,20 +12,31 @@ import tempfile
 import time
 from pathlib import Path
 
+from estimation.dynamics.observations import Abundance, Fish, Observations
+from fisheries_site.downloads import csv_lines
 from tests.support.data import FOLDER
 from tests.support.installation import COMMAND
+from tests.support.populations import Population
 
 FISH, ABUNDANCE = (FOLDER / "dynamics" / f"simulated_{name}.csv" for name in ("fish", "abundance"))
 BASELINE_SECONDS = 120
 
 
-def seconds(fish: Path, folder: Path) -> float:
-    arguments = ["--fish", fish, "--abundance", ABUNDANCE, "--output", folder / "out"]
+def seconds(folder: Path, fish: Path = FISH, abundance: Path = ABUNDANCE) -> float:
+    arguments = ["--fish", fish, "--abundance", abundance, "--output", folder / "out"]
     environment, start = os.environ | {"FISHERIES_DATA_DIR": str(folder)}, time.perf_counter()
     subprocess.run(
         [COMMAND, "fit_dynamics", *arguments], env=environment, check=True, capture_output=True
     )
     return time.perf_counter() - start
+
+
+def simulated(folder: Path, fish_a_year: int) -> tuple[Path, Path]:
+    found = Population(fish_a_year=fish_a_year, read_a_band=fish_a_year // 75).observe()
+    fish, abundance = (folder / f"{name}_{fish_a_year}.csv" for name in ("fish", "abundance"))
+    fish.write_text("".join(csv_lines([Fish._fields[:3], *(one[:3] for one in found.fish)])))
+    abundance.write_text("".join(csv_lines([Abundance._fields, *found.abundance])))
+    return fish, abundance
 
 
 def baseline() -> None:
@@ -38,15 +49,14 @@ def baseline() -> None:
     numpyro.enable_x64()
     os.environ["DJANGO_SETTINGS_MODULE"] = "tests.settings"
     django.setup()
-    from estimation.dynamics.model import Population
-    from estimation.dynamics.observations import Observations
+    from estimation.dynamics import model
     from estimation.dynamics.options import Options
     from estimation.dynamics.tallies import tally
     from estimation.modelling.files import read_abundance, read_fish
 
     tallies = tally(Observations(read_fish("", FISH), read_abundance("", ABUNDANCE)), Options())
     kernel = NUTS(
-        lambda: Population(tallies.shape, tallies.arrays)(),
+        lambda: model.Population(tallies.shape, tallies.arrays)(),
         dense_mass=True,
         init_strategy=init_to_median,
     )
@@ -59,11 +69,14 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder, (header, *rows) = Path(name), FISH.read_text().splitlines()
         (many := folder / "many.csv").write_text("\n".join([header, *rows * 10]))
-        print(f"Cold: {seconds(FISH, folder):.0f} s", flush=True)
-        print(f"Warm: {(warm := seconds(FISH, folder)):.0f} s", flush=True)
-        print(
-            f"Ten times the fish, warm: {seconds(many, folder) / warm:.2f} times that", flush=True
-        )
+        print(f"Cold: {seconds(folder):.0f} s", flush=True)
+        print(f"Warm: {(warm := seconds(folder)):.0f} s", flush=True)
+        print(f"Each row ten times: {seconds(folder, many) / warm:.2f} times that", flush=True)
+        few, lots = (simulated(folder, size) for size in (600, 6000))
+        for files in (few, lots):
+            seconds(folder, *files)  # to compile them
+        ratio = seconds(folder, *lots) / seconds(folder, *few)
+        print(f"6,000 fish a year for 20 years: {ratio:.2f} times as long as 600", flush=True)
     start, command = time.perf_counter(), [sys.executable, "-m", __spec__.name, "baseline"]
     try:
         subprocess.run(command, check=True, timeout=BASELINE_SECONDS)

@@ -18,6 +18,7 @@ def ticks(values: list[float]) -> list[float]:
     low, high = min(values), max(values)
     low = 0 if 0 < low < high / 2 else low
     step = round_up((high - low if high - low > 1e-9 * abs(high) else abs(high) or 1) / 4)
-    step = 25 if step == 30 and high <= 100 else step  # so that percentages end at 100
+    for whole in (1, 100):  # so that shares end at 100%
+        step = whole / 4 if math.isclose(step, 0.3 * whole) and high <= whole else step
     first = math.floor(low / step)
     return [step * i for i in range(first, max(math.ceil(high / step), first + 1) + 1)]

@@ -44,7 +44,7 @@ def _add_reach(actor: User, region: Region) -> None:
         for n, site in enumerate(sites)
     ]
     strata = [StratumRow("Upper", 21, 3_000), StratumRow("Lower", 21, 4_900)]
-    reach = Reach(region=region, river=river, name=f"{river} (simulated)", notes="Simulated.")
+    reach = Reach(region=region, river=river, name=f"{river} (simulated)")
     save_reach(actor=actor, reach=reach, strata=strata, sections=sections)
 
 

@@ -5,7 +5,7 @@ from statistics import median
 import numpy as np
 
 from classification.reaches import evidence
-from classification.reaches.evidence import Findings, Fished, some
+from classification.reaches.evidence import Findings, Fished, sections_named, some
 from classification.reaches.stock import NOT_RANDOM
 from estimation.answers.answer import finite
 from estimation.answers.totals import ENOUGH_SECTIONS, TOO_FEW
@@ -129,7 +129,7 @@ def _unlike(pairs: list[Pair], is_same_group: bool) -> list[str]:
             for section, a, b in surveys
             if any(len({getattr(a, n), getattr(b, n)} - {None, ""}) > 1 for n in names)
         ]:
-            notes.append(f"The {label} differs between the occasions in {some(differ)}.")
+            notes.append(f"The {label} differs between the occasions in {sections_named(differ)}.")
     days = median(abs(((b.date - a.date).days + 182) % 365.25 - 182) for _, a, b in surveys)
     if days > SEASON_SHIFT_DAYS:
         notes.append(
@@ -142,7 +142,9 @@ def _unlike(pairs: list[Pair], is_same_group: bool) -> list[str]:
         for a, b in pairs
         if a.area_m2 and b.area_m2 and abs(b.area_m2 / a.area_m2 - 1) > evidence.AREAS_AGREE
     ]:
-        notes.append(f"The area fished differs in {some(differ)}. Give those sections their areas.")
+        notes.append(
+            f"The area fished differs in {sections_named(differ)}. Give those sections their areas."
+        )
     if any(one.visit.is_single for pair in pairs for one in pair):
         notes.append(
             "Single passes can all fish better on one occasion than the other. The limits allow "

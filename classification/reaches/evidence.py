@@ -116,20 +116,28 @@ def some(names: Sequence[Any], most: int = 6) -> str:
     return listed([*names[:most], *[f"{len(names) - most} more"] * (len(names) > most)])
 
 
+def sections_named(names: Sequence[str]) -> str:
+    once = list(dict.fromkeys(names))
+    return f"section{'s' * (len(once) > 1)} {some(once)}"
+
+
 def cautions_about(fished: Sequence[Fished]) -> list[str]:
     notes = []
     if names := [one.section.name for one in fished if one.scale != 1]:
         notes.append(
-            f"The area fished is not the section’s in {some(names)}, so the fish found are scaled "
+            f"The area fished is not the section’s in {sections_named(names)}, so the fish found "
+            "are scaled "
             "to it. Check both areas."
         )
     if names := [one.section.name for one in fished if one.visit.is_doubtful]:
         notes.append(
-            f"The catches did not fall in {some(names)}, so those estimates may be far too low."
+            f"The catches did not fall in {sections_named(names)}, so those estimates may be far "
+            "too low."
         )
     if names := [one.section.name for one in fished if one.visit.survey.part_width]:
         notes.append(
-            f"Only part of the width was fished in {some(names)}, which may not be like the rest."
+            f"Only part of the width was fished in {sections_named(names)}, which may not be like "
+            "the rest."
         )
     singles = [one.visit.priors for one in fished if one.visit.is_single and one.visit.priors]
     return notes + list(dict.fromkeys(filter(None, (one.calibration.caveat for one in singles))))

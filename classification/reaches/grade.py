@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from classification.models import GRADES, Scheme
-from classification.reaches.evidence import Fished, some
+from classification.reaches.evidence import Fished, sections_named, some
 from estimation.methods.catches import padded
 from estimation.methods.reach import Unfished, class_chances, reach_draws
 from estimation.predictions import expected_from
@@ -33,7 +33,8 @@ def grades(
     usable, notes = [one for one in fished if one.visit.priors and one.visit.area_m2], []
     if names := [one.section.name for one in fished if one not in usable]:
         notes.append(
-            f"The grade leaves out {some(names)}: it needs the area fished, and a depletion or a "
+            f"The grade leaves out {sections_named(names)}: it needs the area fished, and a "
+            "depletion or a "
             "single pass."
         )
     if not 0 < len(usable) <= MOST_SITES:

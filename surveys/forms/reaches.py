@@ -35,7 +35,10 @@ class ReachForm(forms.Form):
     name = forms.CharField(label="Name of the reach")
     river = RiverField(River.objects.none(), required=False, empty_label="None of these")
     region = forms.ModelChoiceField(
-        Region.objects.none(), required=False, label="Region, if it has no river"
+        Region.objects.none(),
+        required=False,
+        label="Region, if it has no river",
+        empty_label="The river’s",
     )
     notes = NotesField(
         required=False,

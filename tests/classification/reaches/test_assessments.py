@@ -133,7 +133,7 @@ def test_zeros_count_only_where_a_catch_would(assess):
         ([[20, 8]], {}, "One section cannot show"),
         ([[0, 0], [0, 0]], {}, "No fish were found"),
         ([[20, 8], [9, 1]], {"area_m2": None}, "it needs the area fished"),
-        ([[20, 8], [4, 9]], {}, "The catches did not fall in 2"),
+        ([[20, 8], [4, 9]], {}, "The catches did not fall in section 2"),
     ],
 )
 def test_thin_data_get_a_sentence(assess, catches, values, words):
