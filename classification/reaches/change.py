@@ -44,23 +44,25 @@ def assess(
             if pk not in other
         ]
     pairs = [(first[pk], second[pk]) for pk in first if pk in second]
-    members = {s: own for s in strata if (own := [p for p in pairs if p[0].section.stratum == s])}
-    if len(pairs) < 2:
-        message = (
-            "A change needs two sections with an estimate on both occasions, and there are "
-            f"{len(pairs)}."
-        )
+    members = {s: [pair for pair in pairs if pair[0].section.stratum == s] for s in strata}
+    thin = [s for s, own in members.items() if len(own) < min(2, len(s.sections.all()))]
+    alone = "It is its stratum’s only pair, and a stratum needs two."
+    more += [
+        evidence.left_out(o.section, o.visit, alone)
+        for s in thin
+        for p in members.pop(s)
+        for o in p
+    ]
+    if len(pairs := [pair for own in members.values() for pair in own]) < 2:
+        message = "A change needs two sections of one stratum with an estimate on both occasions."
         raise Refused(Finding("too_few_pairs", "after", message))
 
+    evidence.assume_areas(strata, [one for pair in pairs for one in pair])
+    found = change([_arrays(stratum, own) for stratum, own in members.items()])
     cautions = [NOT_RANDOM] * (drawn == "chosen")
-    if any(len(own) < min(2, len(stratum.sections.all())) for stratum, own in members.items()):
-        cautions.append("A stratum has only one pair, so the strata are taken as one.")
-        found = change([_arrays(list(members), pairs)])
-    else:
-        found = change([_arrays([stratum], own) for stratum, own in members.items()])
-    if empty := [stratum.name for stratum in strata if stratum not in members]:
+    if thin:
         cautions.append(
-            f"No section of {some(empty)} was paired, so the figures leave that water out."
+            f"The figures leave out all of {some(thin)}, for want of two paired sections."
         )
     singles = sum(one.visit.is_single for pair in pairs for one in pair)
     is_census = len(pairs) == sum(len(stratum.sections.all()) for stratum in members)
@@ -74,13 +76,13 @@ def assess(
     return Findings(headline, sentences, cautions, tables, row)
 
 
-def _arrays(strata: list[Stratum], pairs: list[Pair]) -> Pairs:
+def _arrays(stratum: Stratum, pairs: list[Pair]) -> Pairs:
     def figures_of(one: Fished) -> tuple[float, ...]:
         shared = one.visit.calibration_error, one.visit.occasion_error
         return one.fish, one.variance, *(one.scale * error for error in shared)
 
     table = np.array([[figures_of(one) for one in pair] for pair in pairs]).T
-    return Pairs(sum(len(stratum.sections.all()) for stratum in strata), *table)
+    return Pairs(len(stratum.sections.all()), *table)
 
 
 def _row(found: Change, pairs: int) -> Row:
@@ -137,13 +139,14 @@ def _unlike(pairs: list[Pair], is_same_group: bool) -> list[str]:
             + ", so this may be the usual change through a year." * is_same_group
             + "." * (not is_same_group)
         )
-    if differ := [
-        a.section.name
-        for a, b in pairs
-        if a.area_m2 and b.area_m2 and abs(b.area_m2 / a.area_m2 - 1) > evidence.AREAS_AGREE
-    ]:
+    areas = [(a.visit.area_m2, b.visit.area_m2) for a, b in pairs]
+    growth = median([after / before for before, after in areas if before and after] or [1])
+    if abs(growth - 1) > 0.1:
         notes.append(
-            f"The area fished differs in {sections_named(differ)}. Give those sections their areas."
+            f"The areas fished changed by about {signed(growth - 1)}. Fish are scaled to a "
+            "section’s "
+            "area where it has one, so a wider river can look like fewer fish, and elsewhere a "
+            "longer site like more."
         )
     if any(one.visit.is_single for pair in pairs for one in pair):
         notes.append(

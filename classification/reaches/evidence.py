@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from statistics import mean
 from typing import Any
 
 from django.db.models import QuerySet
@@ -11,7 +12,7 @@ from estimation.phrases import listed
 from estimation.tables import Row
 from estimation.visits import Visit, visits_of
 from fisheries_site.findings import Finding, Refused
-from surveys.models import Reach, River, Section, Site, Survey
+from surveys.models import Reach, River, Section, Site, Stratum, Survey
 from surveys.periods import Period
 from surveys.records import Group
 from surveys.vocabulary import State
@@ -40,9 +41,13 @@ class Fished:
 
     @property
     def scale(self) -> float:
-        """From the area fished to the section's, where they clearly differ."""
+        """From the area fished to the section's."""
         whole, fished = self.section.area_m2, self.visit.area_m2
-        return whole / fished if whole and fished and abs(fished / whole - 1) > AREAS_AGREE else 1
+        return whole / fished if whole and fished else 1
+
+    @property
+    def is_whole_section(self) -> bool:
+        return abs(1 / self.scale - 1) <= AREAS_AGREE
 
     @property
     def area_m2(self) -> float | None:
@@ -112,6 +117,22 @@ def fished_in(
     return fished, unused
 
 
+def assume_areas(strata: Sequence[Stratum], fished: Sequence[Fished]) -> None:
+    """Where the sites are clearly not whole sections, give those sections the stratum's mean area.
+
+    Or a site of 200 m² would stand for a section of 500. Nothing is stored.
+    """
+    for stratum in strata:
+        sections = stratum.sections.all()
+        unknown = [section for section in sections if not section.area_m2]
+        own = [o.visit.area_m2 for o in fished if o.section in unknown and o.visit.area_m2]
+        if stratum.area_m2 and own:
+            usual_m2 = (stratum.area_m2 - sum(s.area_m2 or 0 for s in sections)) / len(unknown)
+            if abs(mean(own) / usual_m2 - 1) > AREAS_AGREE:
+                for section in unknown:
+                    section.area_m2 = usual_m2
+
+
 def some(names: Sequence[Any], most: int = 6) -> str:
     return listed([*names[:most], *[f"{len(names) - most} more"] * (len(names) > most)])
 
@@ -123,11 +144,10 @@ def sections_named(names: Sequence[str]) -> str:
 
 def cautions_about(fished: Sequence[Fished]) -> list[str]:
     notes = []
-    if names := [one.section.name for one in fished if one.scale != 1]:
+    if names := [one.section.name for one in fished if not one.is_whole_section]:
         notes.append(
-            f"The area fished is not the section’s in {sections_named(names)}, so the fish found "
-            "are scaled "
-            "to it. Check both areas."
+            f"The area fished is far from the section’s in {sections_named(names)}, so the fish "
+            "found are scaled to it. Check both areas."
         )
     if names := [one.section.name for one in fished if one.visit.is_doubtful]:
         notes.append(

@@ -19,9 +19,9 @@ MOST_SITES = 300
 def _unfished(stratum: Stratum, fished: Sequence[Fished]) -> Unfished:
     """With no area known, its other sections are taken to be the size of those fished."""
     sections, done = len(stratum.sections.all()), len(fished)
-    covered_m2 = sum((one.area_m2 if one.scale == 1 else one.visit.area_m2) or 0 for one in fished)
+    covered_m2 = sum(one.visit.area_m2 or 0 for one in fished)
     whole_m2 = stratum.whole_area_m2 or sections * sum(one.area_m2 or 0 for one in fished) / done
-    is_complete = done == sections and all(one.scale <= 1 for one in fished)
+    is_complete = done == sections and all(o.scale <= 1 or o.is_whole_section for o in fished)
     left_m2 = 0 if is_complete else max(whole_m2 - covered_m2, 0)
     return Unfished(left_m2, max(sections * left_m2 / whole_m2, 1))
 

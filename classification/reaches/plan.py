@@ -1,5 +1,6 @@
 """Planning a survey of a reach, and following how much of it is done."""
 
+import hashlib
 import math
 from collections import Counter
 from collections.abc import Sequence
@@ -77,9 +78,13 @@ def make(
             for i in sorted(picks)
         ]
     sentences = [
-        f"That should give a standard error of {precision:.0%} of the "
-        f"{'change' if paired else 'total'}, "
-        "with a depletion survey of each."
+        (
+            f"With a depletion survey of each, the change should have a standard error of "
+            f"{math.sqrt(2) * precision:.0%} of the stock, as from two unpaired surveys of that "
+            "class."
+            if paired
+            else f"With a depletion of each, the total’s standard error should be {precision:.0%}."
+        )
         if precision
         else "Only a survey of every section reaches that class.",
         f"It takes the variation between sections to be {of_sections:.0%} of their mean, from "
@@ -121,6 +126,7 @@ def make(
         "expected_precision": precision,
     }
     figures |= {"variation": of_sections, "correlation": pairing.value if paired else None}
+    figures["layout"] = layout_of([section for own in members for section in own])
     figures |= {"total_sections": int(sizes.sum()), "effective_variation": left}
     headline = (
         f"Fish {len(work):,} of the {sizes.sum():,} sections for precision class {precision_class}."
@@ -173,6 +179,12 @@ def _allocation(
     ]
 
 
+def layout_of(sections: Sequence[Section]) -> str:
+    """A digest of what a draw was made from."""
+    rows = [(section.stratum.name, section.name, section.area_m2) for section in sections]
+    return hashlib.sha256(repr(sorted(rows, key=repr)).encode()).hexdigest()[:16]
+
+
 def _drawn(plan: Assessment, sections: Sequence[Section]) -> list[tuple[Row, Section | None]]:
     by_name = {(section.stratum.name, section.name): section for section in sections}
     rows = table_of(plan.tables, "work_list")
@@ -188,7 +200,8 @@ def work_list(plan: Assessment) -> list[Row]:
     """As it stands now. A section is done once it has a survey in the plan's period."""
     assert plan.reach
     sections = [section for stratum in plan.reach.layout() for section in stratum.sections.all()]
-    surveys = evidence.surveys_of(plan.reach, parse_period(plan.settings["period"]))
+    surveys = evidence.surveys_of(plan.reach, period := parse_period(plan.settings["period"]))
+    estimated, _ = evidence.fished_in(plan.reach, sections, plan.group, period)
     latest, rows = {survey.site_id: survey for survey in surveys.order_by("date", "pk")}, []
     for row, section in _drawn(plan, sections):
         site = section and section.site
@@ -202,5 +215,6 @@ def work_list(plan: Assessment) -> list[Row]:
                 for name in ("grid_reference", "access_notes", "hazard_notes")
             }
             | {"survey_id": survey and survey.pk, "done_on": survey and survey.date.isoformat()}
+            | {"gives_estimate": bool(section and section.pk in estimated)}
         )
     return rows

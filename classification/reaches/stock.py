@@ -10,7 +10,7 @@ from classification.models import Assessment, Scheme
 from classification.reaches import evidence
 from classification.reaches.evidence import Findings, Fished, some
 from classification.reaches.grade import grades
-from classification.reaches.plan import times_drawn
+from classification.reaches.plan import layout_of, times_drawn
 from estimation.answers.answer import Answer
 from estimation.answers.totals import TOO_FEW, total_answer
 from estimation.catalogue import ESTIMATORS
@@ -47,6 +47,11 @@ def assess(
         unused += [
             evidence.left_out(o.section, o.visit, "The plan did not draw it.") for o in outside
         ]
+        if drawn.summary["figures"]["layout"] != layout_of(sections):
+            cautions.append(
+                "The reach’s sections have changed since the plan was drawn, so it is no longer a "
+                "random sample of them. The answers may be biased."
+            )
         if missing := drawn.summary["figures"]["sections_to_fish"] - len(found):
             cautions.append(
                 f"Of the sections that the plan drew, {missing} give no estimate yet. If they are "
@@ -58,6 +63,7 @@ def assess(
         message = f"No section has a survey in {period} that gives an estimate of {group}. {why}"
         raise Refused(Finding("no_surveys", "period", message.strip()))
 
+    evidence.assume_areas(strata, fished)
     members = {s: [one for one in fished if one.section.stratum == s] for s in strata}
     method, advice = _method(method, is_proportional, members)
     totals = {s: _total(method, s, own, times) for s, own in members.items() if own}
@@ -140,12 +146,14 @@ def _row(
 ) -> Row:
     areas = [stratum.whole_area_m2 or 0 for stratum in strata]
     area_m2, caught = sum(areas) if all(areas) else None, sum(sum(o.visit.catches) for o in fished)
+    sections = sum(len(stratum.sections.all()) for stratum in strata)
     answer = Answer("", 0, "not_estimable", "A total needs a fished section in every stratum.")
     if total:
         sample = _repeated(fished, times)
         weights = (total.weights * [one.scale for one in sample]).tolist()
         total = replace(total, shared=shared_variance([one.visit for one in sample], weights))
-        answer = total_answer(method, total, area_m2, min(caught, total.estimate))
+        is_census = method != "proportional" and len(fished) == sections
+        answer = total_answer(method, total, area_m2, is_census, min(caught, total.estimate))
     values: dict[str, Any] = {n: getattr(answer, n) for n in ("estimate", "se", "lower", "upper")}
     per_100m2 = {
         f"density_{column}": 100 * values[n] / area_m2
@@ -156,7 +164,7 @@ def _row(
     no_area = " It has no density, because its area is not known." * bool(total and not area_m2)
     return {
         "stratum": name,
-        "total_sections": sum(len(stratum.sections.all()) for stratum in strata),
+        "total_sections": sections,
         "sections_fished": len(fished),
         "area_m2": area_m2,
         "status": str(answer.status),

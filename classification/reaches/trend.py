@@ -48,10 +48,12 @@ def assess(place: Place, group: Group, *, period: Period | None) -> Findings:
             f"{count}."
         )
         raise Refused(Finding("too_few_years", "", message))
-    found, used = (
-        trend(*columns[:, keep]),
-        [v for v, kept in zip(usable, keep, strict=True) if kept],
-    )
+    try:
+        found = trend(*columns[:, keep])
+    except ArithmeticError as error:
+        message = "The sites agree too little to give each year a level. Try fewer sites or years."
+        raise Refused(Finding("unsettled", "", message)) from error
+    used = [v for v, kept in zip(usable, keep, strict=True) if kept]
     by_year = {int(year): [v for v in used if v.survey.date.year == year] for year in found.years}
     row = _row(found, len(set(sites[keep])))
     chosen, candidates = {v.survey.pk for v in used}, {v.survey.pk for v in usable}

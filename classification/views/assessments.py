@@ -67,7 +67,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "assessment": assessment,
         "tables": tables,
         "chart": CHARTS[assessment.kind](assessment, tables),
-        "done": sum(bool(row["survey_id"]) for row in tables.get("work_list", [])),
+        "done": sum(row["gives_estimate"] for row in tables.get("work_list", [])),
         "plan_name": f"plan {assessment.pk}",
         "is_out_of_date": services.is_out_of_date(assessment),
         "can_delete": services.can_delete(actor_of(request), assessment),

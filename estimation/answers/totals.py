@@ -21,11 +21,12 @@ def precision_class(precision: float | None) -> int | None:
     )
 
 
-def total_answer(method: str, total: Total, area_m2: float | None, least: float = 0) -> Answer:
+def total_answer(
+    method: str, total: Total, area_m2: float | None, is_census: bool, least: float = 0
+) -> Answer:
     """`least` is the fish known to be there."""
     sampled = len(total.weights)
     answer = Answer(f"total_{method}", 0, estimate=total.estimate, se=finite(total.se), lower=least)
-    is_census = method != "proportional" and not total.between
     if not total.estimate:
         answer.se = None
         message = (
@@ -39,9 +40,10 @@ def total_answer(method: str, total: Total, area_m2: float | None, least: float 
             "Fish at least two in each stratum."
         )
         answer.say(Status.NOT_ESTIMABLE, message)
-    elif total.se <= 1e-9 * total.estimate:
+    elif (total.variance if is_census else total.between) <= (1e-9 * total.estimate) ** 2:
         answer.se = None
         answer.message = "The sections’ figures show no variation, so they give no limits."
+        answer.cautions += [TOO_FEW] * (sampled < ENOUGH_SECTIONS and not is_census)
     else:
         lower, upper = total.limits()
         answer.lower, answer.upper, answer.interval = max(lower, least), upper, "log_student"

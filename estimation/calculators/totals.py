@@ -13,6 +13,7 @@ from estimation.calculators.inputs import Amount, Calculator, Series, count, req
 from estimation.methods.totals import METHODS, suited_method, total_stock
 from fisheries_site.findings import Finding, refuse_errors
 
+MOST_UNLIKE = 10  # times the sampled sections' mean area; our assumption
 NEEDS = {
     "simple": ("variances", "total_sections"),
     "ratio": ("variances", "areas_m2", "total_sections", "total_area_m2"),
@@ -40,13 +41,21 @@ class TotalStockInput(Calculator):
         total = total_stock(
             method, fish, variances, areas, sections or math.nan, area_m2 or math.nan
         )
-        answer = total_answer(method, total, area_m2)
+        answer = total_answer(
+            method, total, area_m2, method != "proportional" and sections == len(fish)
+        )
         mean = sum(fish) / len(fish)
         answer.chart = Plot("Section", "Fish", [Point(i, n, mean) for i, n in enumerate(fish, 1)])
         if areas:
             density = sum(fish) / sum(areas)
             points = [Point(m2, n, density * m2) for m2, n in zip(areas, fish, strict=True)]
             answer.chart = Plot("Area (m²)", "Fish", points)
+        size = sections * sum(areas) / len(areas) / area_m2 if areas and sections and area_m2 else 1
+        if method != "proportional" and not 2 / 3 < size < 1.5:
+            answer.cautions.append(
+                f"The sections sampled are {size:.0%} of the average section’s area. Unless "
+                "that is chance, the estimate or its limits are wrong."
+            )
         if method == "ratio" and sections:
             suited, why = suited_method(sections, len(fish), True)
             answer.cautions += [f"Bohlin advises against this method when {why}."] * (
@@ -69,3 +78,14 @@ def _faults(values: dict[str, Any]) -> Iterator[Finding]:
     if values.get("total_area_m2", math.inf) < fished_m2 * (1 - 1e-9):
         message = f"The whole area cannot be less than the {fished_m2:,.0f} m² sampled."
         yield Finding("too_small", "total_area_m2", message)
+    elif method == "ratio" and areas and {"total_sections", "total_area_m2"} <= values.keys():
+        unfished, left_m2 = values["total_sections"] - sampled, values["total_area_m2"] - fished_m2
+        each = left_m2 / max(unfished, 1) / (fished_m2 / sampled)
+        if (unfished > 0 and not 1 / MOST_UNLIKE < each < MOST_UNLIKE) or (
+            not unfished and each > 0.1
+        ):
+            message = (
+                f"That leaves {left_m2:,.0f} m² for the {unfished:,} sections not sampled, which "
+                "does not suit the areas of those that were."
+            )
+            yield Finding("areas_disagree", "total_area_m2", message)

@@ -42,6 +42,11 @@ def _abundance(fitted: Fitted) -> Row:
     misses = arrays["log_abundance"] - np.log(fitted.available.sum(-1))[:, arrays["estimated"]]
     scores = (misses / np.sqrt(arrays["abundance_variance"] + extra[:, None] ** 2)).mean(0)
     years = [fitted.years[y] for y in arrays["estimated"][abs(scores) > 1.96]]
+    beyond = abs(misses.mean(0)) - 2 * np.sqrt(arrays["abundance_variance"])
+    is_far = (beyond > np.log(3)) | (
+        (beyond > np.log(2)) & (arrays["estimated"] == len(fitted.years) - 1)
+    )
+    years = sorted({*years, *(fitted.years[y] for y in arrays["estimated"][is_far])})
     finding = (
         f"Beyond their own errors, the estimates stray from the model by about "
         f"{np.expm1(np.median(extra)):.0%}."
@@ -50,7 +55,7 @@ def _abundance(fitted: Fitted) -> Row:
         "Abundance",
         finding + (f" It clearly misses {listed(years)}." if years else ""),
         poor=np.median(extra) > 0.3 or (years and bdtrc(len(years) - 1, len(scores), 0.05) < 0.05),
-        failed=np.median(extra) > 0.7,
+        failed=np.median(extra) > 0.7 or is_far.any(),
     )
 
 
@@ -114,11 +119,11 @@ def _ages(fitted: Fitted) -> Row:
 
 
 def _efficiency(fitted: Fitted) -> Row:
-    over = np.flatnonzero((fitted.draws["efficiency"] > 1).mean(0) > 0.975)
+    over = np.flatnonzero((fitted.draws["excess"] > 1).mean(0) > 0.975)
     return _check(
         "Sampling efficiency",
-        f"It is over 100% at age {listed(over)}. Those fish probably die faster than older ones, "
-        "and then recruitment is understated."
+        f"More are caught at age {listed(over)} than the older fish account for, so they must die "
+        "faster. Their numbers are only those that could be caught, and so a minimum."
         if len(over)
         else "No young age is caught in greater numbers than the older fish can account for.",
         poor=len(over),

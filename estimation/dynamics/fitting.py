@@ -19,7 +19,7 @@ from estimation.dynamics.sampling import sample
 from estimation.dynamics.surface import Progress
 from estimation.dynamics.tables import tables_of
 from estimation.dynamics.tallies import tally
-from estimation.dynamics.trends import trends_of
+from estimation.dynamics.trends import kills_in, trends_of
 from estimation.dynamics.wording import answer_of
 from estimation.tables import as_cells
 
@@ -33,7 +33,7 @@ def result_of(observations: Observations, options: Options, progress: Progress) 
     return {
         "summary": {
             "reliable": all(check["status"] != FAILED for check in checks),
-            **answer_of(trends, tallies.years, tallies.shape.full_age),
+            **answer_of(trends, tallies.years, tallies.shape.full_age, kills_in(fitted)),
             "poor": [check["part"] for check in checks if check["status"] == POOR],
             "failed": [check["part"] for check in checks if check["status"] == FAILED],
             "diagnostics": diagnostics,

@@ -109,7 +109,10 @@ class Population:
         yearly, own = self.varying("survival", shape.survival, 0.5)
         trend = level[:, None] if shape.survival == "cohort" else level[self.year_of]
         logit = trend + own[:, None] + jnp.zeros(shape.tracked)
-        log_survival = log_sigmoid(logit + yearly[self.year_of])
+        # Normal year effects would smooth a kill away, so a year that may have had one is set free.
+        killed = log_sigmoid(normal("kill", 0, 2.5, shape.kills)) @ self.data["kills"]
+        killed = jnp.append(killed[1:], 0)
+        log_survival = log_sigmoid(logit + yearly[self.year_of]) + killed[self.year_of]
         log_old_age = log_sigmoid(normal("old_age", 0.5, 1.5)) * (self.ages >= shape.oldest)
         self.out |= {
             "survival_at_age": jnp.exp(self.by_year(log_survival)),
@@ -117,7 +120,7 @@ class Population:
             "last_cohorts": self.by_year(logit)[-1] - level[-1],
             "old_age": jnp.exp(log_old_age),
         }
-        return log_survival + log_old_age, log_sigmoid(level + yearly)
+        return log_survival + log_old_age, log_sigmoid(level + yearly) + killed
 
     def growth(self) -> Any:
         """Mean length by mode, year and age. It works in units of the oldest age's length."""
@@ -157,6 +160,7 @@ class Population:
         # Were survival alone allowed a trend, it would take the blame for one in recruitment.
         trend = normal("recruitment_trend", 0, 1) * self.time
         expected = level + trend + self.covariates("recruitment", 0.5)[:-1]
+        expected += normal("failure", -1, 2.5, shape.low_years) @ self.data["low_years"]
         before = drift[:earlier] + numpyro.sample("earlier", Normal(-drift[:earlier], 1.0))
         departure = self.effects("recruitment", shape.years, drift[earlier:])
         log_recruits = expected + jnp.concatenate([before, departure])
@@ -240,7 +244,15 @@ class Population:
         # The true age is summed out.
         cells = (shares[:, None] * chance) @ evidence_chance(self.reading(), jnp).T
         numpyro.factor("fish", (data["counts"] * jnp.log(cells)).sum())
-        self.out |= {"numbers": numbers, "efficiency": efficiency}
+        # No more can be caught than are there: such young fish must die faster than their elders.
+        excess = jnp.maximum(efficiency, 1)
+        self.out |= {
+            "numbers": numbers * excess,
+            "efficiency": efficiency / excess,
+            "excess": excess,
+        }
+        for name in ("log_recruits", "recruit_level"):
+            self.out[name] += jnp.log(excess[0])
         self.out |= {"shoals": shoals, "shares": shares}
 
 

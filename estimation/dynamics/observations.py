@@ -2,6 +2,8 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
+from statistics import median
 from typing import Any, NamedTuple
 
 from estimation.phrases import listed
@@ -10,7 +12,7 @@ MAX_YEARS, MAX_PLUS_AGE = 60, 20
 YOUNG, OLDER = "0+", ">0+"
 # Our assumptions.
 LEAST_YEARS, LEAST_IN_A_YEAR, LEAST_FISH, LEAST_READ, LEAST_AGES = 4, 20, 200, 40, 3
-THIN_YEARS = 8
+THIN_YEARS, LONG_GAP, CRASH_FACTOR, SMALLEST_MM = 8, 4, 4, 30
 
 
 class Fish(NamedTuple):
@@ -81,6 +83,18 @@ class Observations:
             for year, (fish, measured, read) in tallies.items()
         ]
 
+    def crashes(self) -> dict[int, bool]:
+        """Years far below the last ordinary one, and whether each fell so from the one before."""
+        found: dict[int, bool] = {}
+        usual = last = 0.0
+        for year, abundance, se in sorted(self.abundance):
+            if CRASH_FACTOR * (abundance + se) < usual or not abundance:
+                found[year] = CRASH_FACTOR * (abundance + se) < last
+            else:
+                usual = abundance - se
+            last = abundance - se
+        return found
+
     def shortfalls(self) -> list[str]:
         """Why these cannot be fitted, if they cannot."""
         if len(self.years) > MAX_YEARS:
@@ -97,7 +111,11 @@ class Observations:
             ("measured fish", sum(year.measured for year in holdings), LEAST_FISH),
             ("fish with both a length and a scale reading", both.total(), LEAST_READ),
             ("ages read in 3 or more measured fish", sum(n > 2 for n in both.values()), LEAST_AGES),
-            ("years with an abundance above 0", sum(bool(y.abundance) for y in holdings), 3),
+            (
+                "years with both fish and an abundance above 0",
+                sum(bool(year.abundance and year.fish) for year in holdings),
+                3,
+            ),
         ]
         return [
             f"The model needs {least:,} {what}, and has {has:,}."
@@ -114,14 +132,45 @@ class Observations:
             )
         if zeros := [year.year for year in holdings if year.abundance == 0]:
             notes.append(
-                f"The abundance was 0 in {listed(zeros)}. The model takes that as very roughly a "
-                "quarter of the lowest of the other years."
+                f"No fish were found in {listed(zeros)}. The model takes that as very few."
             )
+        if sudden := [year for year, is_sudden in self.crashes().items() if is_sudden]:
+            notes.append(
+                f"The abundance fell suddenly in {listed(sudden)}, so the model allows for a kill "
+                "in the year before. A projection assumes that recruitment goes back to normal."
+            )
+        seen = [year.year for year in holdings if year.fish or year.abundance is not None]
+        if gaps := [f"{a} and {b}" for a, b in pairwise(seen) if b - a > LONG_GAP]:
+            notes.append(
+                f"There are no data between {', or '.join(gaps)}, so the trend there is a guess. "
+                "Is a year mistyped?"
+            )
+        notes += self._odd_lengths()
         if few := [year.year for year in holdings if year.measured < year.fish / 2]:
             notes.append(
                 f"Most fish were not measured in {listed(few)}. If those left out were mostly "
                 "small ones, that year’s ages are wrong."
             )
+        return notes
+
+    def _odd_lengths(self) -> list[str]:
+        fry, older = (
+            [
+                f.length_mm
+                for f in self.fish
+                if f.length_mm and f.scale_age is not None and is_it(f.scale_age)
+            ]
+            for is_it in (lambda age: age == 0, lambda age: age > 1)
+        )
+        notes, usual_mm = [], median(older or [SMALLEST_MM])
+        if usual_mm < SMALLEST_MM:
+            notes.append(f"Fish aged 2 and over are about {usual_mm:g} mm. Are the lengths in cm?")
+        if older and sum(length_mm >= usual_mm for length_mm in fry) > 0.05 * len(fry):
+            notes.append(
+                "Many large fish are read as age 0. A fish that was not aged needs a blank."
+            )
+        if not fry:
+            notes.append("No fish was read as age 0, so the figures for fry may be extrapolated.")
         return notes
 
 

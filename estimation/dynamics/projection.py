@@ -12,7 +12,7 @@ from estimation.tables import Row
 KEPT_DRAWS, FUTURES_EACH = 250, 8
 MAX_YEARS_AHEAD, MAX_FACTOR = 30, 5
 KEPT = (
-    *("last_numbers", "last_logit", "old_age", "survival_year_sd", "survival_cohort_sd"),
+    *("excess", "last_numbers", "last_logit", "old_age", "survival_year_sd", "survival_cohort_sd"),
     *("last_cohorts", "last_level", "recruitment_sd", "eggs_each", "usual_eggs", "dependence"),
 )
 
@@ -71,7 +71,7 @@ def project(
         | interval("stock", after[:, y])
         | interval("unchanged_stock", before[:, y])
         | interval("difference", after[:, y] / before[:, y] - 1)
-        | interval("recruitment", changed[:, y, 0])
+        | interval("recruitment", changed[:, y, 0] * np.atleast_2d(state.get("excess", 1))[:, 0])
         | {"chance_below_last_year": chance(after[:, y] < after[:, 0]) if y else None}
         for y in range(years + 1)
     ]

@@ -25,6 +25,8 @@ class Shape(NamedTuple):
     growth: str
     curve: str
     modes: int
+    low_years: int
+    kills: int
 
     @property
     def tracked(self) -> int:
@@ -70,11 +72,17 @@ def tally(observations: Observations, options: Options) -> Tallies:
         options.growth,
         options.curve,
         options.modes,
+        len(crashes := observations.crashes()),
+        sum(crashes.values()),
     )
     kinds = _kinds(observations.fish, years, oldest)
     measured = kinds.is_measured
     reach_mm = _quantile(kinds.to_mm[measured], kinds.number[measured], 0.99)
-    band_mm = next(mm for mm in (1, 2, 5, 10, 20, 50, 100) if reach_mm / mm <= MOST_BANDS)
+    rounding_mm = np.gcd.reduce(
+        np.round(kinds.from_mm[~kinds.is_range] + 0.5).astype(int), initial=0
+    )
+    least_mm = max(reach_mm / MOST_BANDS, min(rounding_mm, 20))
+    band_mm = next(mm for mm in (1, 2, 5, 10, 20, 50, 100) if mm >= least_mm)
     # Centred on round numbers, which is where rounded lengths heap.
     edges_mm = band_mm * np.arange(1.25 * reach_mm // band_mm + 2) - band_mm // 2 - 0.5
     covariates, covariate_sd = _covariates(options, years, shape)
@@ -84,6 +92,13 @@ def tally(observations: Observations, options: Options) -> Tallies:
         **_abundance(observations),
         **_typical_lengths(kinds, oldest),
         **covariates,
+        # A row for each such year, with a 1 at the cohort born in it.
+        "low_years": (
+            marks := np.eye(shape.earlier + shape.years)[
+                [shape.earlier + y - years[0] for y in crashes]
+            ]
+        ),
+        "kills": marks[list(crashes.values())],
         "longest_mm": 1.1 * kinds.to_mm[measured].max(),
         "matrix": reading_matrix(options.reading, options.matrix, oldest),
         "reading_doubt": float(options.reading_doubt),
@@ -145,12 +160,12 @@ def _cells(kinds: Kinds, edges_mm: np.ndarray, oldest: int) -> dict[str, Any]:
 
 def _abundance(observations: Observations) -> dict[str, Any]:
     year, value, se = np.array(sorted(observations.abundance), float).T
-    floor = value[value > 0].min() / 4
+    floor = min(value[value > 0].min() / 2, np.median(value[value > 0]) / 50)
     stand_in = np.where(value > 0, value, floor)
     return {
         "estimated": year.astype(int) - observations.years[0],
         "log_abundance": np.log(stand_in),
-        "abundance_variance": np.where(value > 0, np.log1p((se / stand_in) ** 2), 1.0),
+        "abundance_variance": np.where(value > 0, np.log1p((se / stand_in) ** 2), 0.25),
     }
 
 

@@ -58,3 +58,13 @@ def trends_of(fitted: Fitted) -> list[Row]:
             | {"chance_lowered_stock": chance(effect < 0)}
         )
     return rows
+
+
+def kills_in(fitted: Fitted) -> list[tuple[int, float]]:
+    """The years that surely followed under half the usual survival, with that survival."""
+    survival, earlier = annual_survival(fitted), fitted.tallies.shape.earlier
+    return [
+        (fitted.years[y], float(np.median(survival[:, y - 1])))
+        for y in (fitted.tallies.arrays["kills"].argmax(1) - earlier).tolist()
+        if (survival[:, y - 1] < np.median(survival, 1) / 2).mean() > 0.975
+    ]

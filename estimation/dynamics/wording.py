@@ -1,15 +1,18 @@
 """A fit's answer in plain words. The thresholds are our assumptions."""
 
 import math
+from collections.abc import Sequence
 
-from estimation.phrases import odds, with_limits
+from estimation.phrases import listed, odds, with_limits
 from estimation.tables import Row
 
 SURE, LIKELY, STEADY, MATTERS = 0.975, 0.95, 0.2, 0.05
 LEAST_SHARE = 0.2  # of the change, for a cause to be named
 
 
-def answer_of(trends: list[Row], years: range, full_age: int) -> Row:
+def answer_of(
+    trends: list[Row], years: range, full_age: int, kills: Sequence[tuple[int, float]] = ()
+) -> Row:
     """A headline, and the sentences that support it."""
     stock, recruitment, survival, growth = trends
     fell = stock["chance_fell"] > 0.5
@@ -41,7 +44,7 @@ def answer_of(trends: list[Row], years: range, full_age: int) -> Row:
     for row, course in (
         (
             survival,
-            f"went from about {start:.0%} a year to {end:.0%}",
+            f"went from about {start:.0%} a year to {end:.0%}, taken as the same at every age",
         ),
         (recruitment, f"changed by {with_limits(recruitment, 'change')}"),
     ):
@@ -62,6 +65,11 @@ def answer_of(trends: list[Row], years: range, full_age: int) -> Row:
         sentences.append(
             f"Growth explains little: length for age changed by {with_limits(growth, 'change')}."
         )
+    if kills:  # a straight line says little of one
+        headline = f"The stock crashed in {listed(year for year, _ in kills)}"
+        sentences[:0] = [
+            f"Only about {share:.0%} of the fish survived to {year}." for year, share in kills
+        ]
     return {"headline": f"{headline}.", "sentences": sentences}
 
 

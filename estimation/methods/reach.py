@@ -109,7 +109,10 @@ def _means(sites: Sequence[_Site], expected: Expected) -> tuple[Floats, Floats]:
     means = (caught.sum() + 0.5) / 0.7 / area_m2 * np.exp(scale * np.sinh(steps))
     shape = min(float(expected.shape.min()), MOST_PRIOR_SHAPE)
     relative = means * area_m2 / expected.mean.sum()
-    return means, shape * (np.log(relative) - relative) + np.log(np.cosh(steps))
+    # A gamma's shape near 0, with a tail long enough not to drag down a rich reach.
+    return means, shape * np.log(relative) - (shape + 1) * np.log1p(shape * relative) + np.log(
+        np.cosh(steps)
+    )
 
 
 def reach_draws(

@@ -33,13 +33,22 @@ class Trend:
 
 
 def comparable(sites: ArrayLike, years: ArrayLike, fish: ArrayLike) -> np.ndarray:
-    """The visits that can show change: the most years that are linked by sites with fish."""
+    """The visits that can show change: the most years that are linked by sites with fish.
+
+    A zero links only one way. With no link back, a year would be infinitely better than another.
+    """
     site, year = (np.unique(v, return_inverse=True)[1] for v in (sites, years))
-    useful = (np.bincount(site, np.asarray(fish)) > 0)[site] & (np.bincount(site) > 1)[site]
-    size = year.max() + site.max() + 2
-    links = coo_array((useful[useful], (year[useful], year.max() + 1 + site[useful])), (size, size))
-    part = connected_components(links, directed=False)[1]
-    return useful & (part[year] == np.bincount(part[: year.max() + 1]).argmax())
+    counts, node = np.asarray(fish), year.max() + 1 + site
+    useful = (np.bincount(site, counts) > 0)[site] & (np.bincount(site) > 1)[site]
+    both_ways = useful & ((counts > 0) | (np.bincount(year, counts * useful) == 0)[year])
+    ends = np.append(year[useful], node[both_ways]), np.append(node[useful], year[both_ways])
+    links = coo_array((np.ones(len(ends[0])), ends), (node.max() + 1,) * 2)
+    part = connected_components(links, connection="strong")[1]
+    largest = np.bincount(part[: year.max() + 1]).argmax()
+    kept = useful & (part[year] == largest) & (part[node] == largest)
+    if kept.any() and not kept.all():  # what is left may no longer hold together
+        kept[kept] = comparable(site[kept], year[kept], counts[kept])
+    return kept
 
 
 def _indices(
@@ -68,6 +77,8 @@ def _indices(
             spread = _excess((fish / mean - 1) ** 2, noise / mean, freedom)
         if size < 1e-7:
             break
+    if size > 0.01:
+        raise ArithmeticError("the yearly indices do not settle")
     return of_site, of_year, information
 
 

@@ -35,7 +35,7 @@ def test_bohlins_examples(api, method, example, expected):
 )
 def test_what_gives_no_limits_says_why(api, method, estimates, status, words):
     count = len(estimates)
-    given = {"estimates": estimates, "variances": [0] * count, "areas_m2": [100] * count}
+    given = {"estimates": estimates, "variances": [1] * count, "areas_m2": [270] * count}
     reply = api.post(ROUTE, BOHLIN_5 | given | {"method": method}).json()
     assert (reply["status"], reply["se"], reply["upper"]) == (status, None, None)
     assert words in reply["message"]
@@ -45,6 +45,8 @@ def test_what_gives_no_limits_says_why(api, method, estimates, status, words):
     ("change", "faults"),
     [
         ({"total_sections": 6}, {"total_sections": "too_few_sections"}),
+        ({"method": "ratio", "total_sections": 7}, {"total_area_m2": "areas_disagree"}),
+        ({"method": "ratio", "total_area_m2": 1874}, {"total_area_m2": "areas_disagree"}),
         ({"total_area_m2": 1000}, {"total_area_m2": "too_small"}),
         ({"method": "ratio", "total_area_m2": None}, {"total_area_m2": "required"}),
         ({"areas_m2": [290, None]}, {"areas_m2[1]": "blank"}),

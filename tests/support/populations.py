@@ -44,6 +44,7 @@ class Population:
     warmth_on_recruitment: float = 0.0  # for each SD of a covariate
     warmth_on_survival: float = 0.0
     warmth_on_growth: float = 0.0
+    kill_year: int = -99  # nine tenths of all the fish die just before its survey
     truth: dict = field(default_factory=dict)
 
     def observe(self):
@@ -59,6 +60,9 @@ class Population:
             born *= np.exp(
                 luck.normal(self.warmth_on_recruitment * warmth[step], self.recruitment_sd)
             )
+            if y == self.kill_year:
+                born, survival = born / 10, survival / 10
+                self.truth["survival"][-1] /= 10
             numbers = np.append(born, (numbers * survival)[:-1])
             own = np.append(luck.normal(0, self.cohort_survival_sd), own[:-1])
             level = logit(np.interp(time, (0, 1), self.survival)) + luck.normal(0, self.survival_sd)

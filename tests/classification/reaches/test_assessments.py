@@ -157,6 +157,37 @@ def test_a_site_that_is_half_its_section_is_scaled(assess):
     assert [row["area_m2"] for row in found["grades"]] == [600, 400]
 
 
+def test_sites_smaller_than_the_average_section_are_scaled_to_it(assess):
+    found = assess("stock", reach_of(fished([[30, 0], [50, 0]]), 100, 50_000))
+    assert found["figures"]["density_per_100m2"] == pytest.approx(20)
+    assert "far from the section’s" in found["text"]
+
+
+def test_a_rich_reach_is_not_dragged_down_to_the_usual_density(assess):
+    found = assess("stock", reach_of(fished([[400, 0], [500, 0], [600, 0]]), 50, 10_000))
+    assert found["grades"][0]["density_per_100m2"] == pytest.approx(250, rel=0.15)
+
+
+def test_a_longer_site_is_no_change_and_a_lone_pair_speaks_for_no_stratum(assess):
+    sites = fished([[16, 0], [32, 0], [48, 0], [5, 0]], area_m2=160)
+    for site, caught in zip(sites, (24, 48, 72, 99), strict=True):
+        add_survey(site, {TROUT: [caught, 0]}, date="2021-08-04", area_m2=240)
+    reach = reach_of([*sites, None], strata="AAABB", areas=[200] * 5)
+    found = assess("change", reach, before="2020", after="2021")
+    assert (found["figures"]["before"], found["figures"]["after"]) == pytest.approx((120, 120))
+    assert "leave out all of B" in found["text"]
+    assert "areas fished changed by about +50%" in found["text"]
+
+
+def test_a_plan_is_no_random_sample_of_a_reach_that_has_grown(assess):
+    sites = fished([[20, 8], [9, 1]])
+    plan = assess("plan", reach := reach_of(sites))
+    assert "0 of 2 done" in assess("plan", reach, fish="Salmon 0+")["text"]
+    rows = [SectionRow("", str(n), None, site) for n, site in enumerate(sites, 1)]
+    save_reach(actor=ADMIN, reach=reach, strata=[StratumRow("", 60)], sections=rows)
+    assert "no longer a random sample" in assess("stock", reach, drawn=f"plan {plan['id']}")["text"]
+
+
 def test_refusals_name_their_field(assess):
     reach = reach_of(fished([[20, 8], [9, 1]]), 10)
     assert assess("stock", reach, period="2019") == {"period": "no_surveys"}

@@ -26,7 +26,12 @@ def statuses(**wrong):
         **{"numbers": 100 * SHARES * every_year, "shares": SHARES * every_year},
         **{"mean_mm": LENGTH_MM * every_year[None], "sd_mm": 6 * every_year[None]},
         **{"weight": every_year[None], "stray": 0.001, "matrix": np.eye(5)},
-        **{"efficiency": np.ones(5), "abundance_sd": 0.1, "departure": np.resize([1.0, -1], YEARS)},
+        **{
+            "efficiency": np.ones(5),
+            "excess": np.ones(5),
+            "abundance_sd": 0.1,
+            "departure": np.resize([1.0, -1], YEARS),
+        },
         **{"shoals": 0 * every_year, "shoals_sd": 0.1},
     }
     draws = {
@@ -48,11 +53,12 @@ def test_the_truth_passes():
         ("Growth", "failed", {"mean_mm": lambda mm: 1.15 * mm}),
         ("Lengths", "failed", {"shares": lambda shares: shares[:, ::-1]}),
         ("Stray lengths", "failed", {"stray": lambda _: 0.2}),
-        ("Abundance", "poor", {"numbers": lambda numbers: 2 * numbers}),
+        ("Abundance", "poor", {"numbers": lambda numbers: 1.5 * numbers}),
+        ("Abundance", "failed", {"numbers": lambda numbers: numbers * ([[1]] * 11 + [[3]])}),
         ("Abundance", "failed", {"abundance_sd": lambda _: 1.0}),
         ("Survival", "poor", {"shoals": lambda shoals: shoals + 0.2 * (np.arange(5) == 3)}),
         ("Survival", "failed", {"shoals_sd": lambda _: 1.5}),
-        ("Sampling efficiency", "poor", {"efficiency": lambda _: np.array([2.0, 1, 1, 1, 1])}),
+        ("Sampling efficiency", "poor", {"excess": lambda _: np.array([2.0, 1, 1, 1, 1])}),
         ("Recruitment", "poor", {"departure": np.sort}),
         ("Scale readings", "failed", {"matrix": lambda same: 0.1 + 0.5 * same}),
     ],

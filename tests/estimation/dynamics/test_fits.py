@@ -101,6 +101,23 @@ def test_every_option_together_recovers_its_truth():
     assert is_right.mean() == pytest.approx(chances.max(1).mean(), abs=0.02)
 
 
+def test_a_kill_is_not_smoothed_away_and_no_more_fry_are_caught_than_are_there():
+    """Fry that die faster than their elders look like fry that are caught three times over."""
+    population = Population(
+        years=9, fish_a_year=300, kill_year=8, efficiency=(3, 1), recruitment_sd=0.2
+    )
+    result = fitted(population.observe(), Options(plus_age=4))
+    years = table_of(result["tables"], "years")
+    assert result["summary"]["headline"] == "The stock crashed in 2008."
+    assert covered(years[-2:-1], "survival", population.truth["survival"][-2:-1]) == 1
+    assert years[-2]["survival_upper"] < 0.15
+    assert covered(years, "recruitment", 3 * np.array(population.truth["recruitment"])) >= 0.8
+    assert (result["summary"]["reliable"], "Sampling efficiency" in result["summary"]["poor"]) == (
+        True,
+        True,
+    )
+
+
 def test_the_volaja_trout_from_the_command(tmp_path):
     said = io.StringIO()
     options = paths_of("volaja_trout") | {"output": tmp_path / "new"}

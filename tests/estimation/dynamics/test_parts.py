@@ -61,7 +61,7 @@ def test_too_little_is_said_plainly():
     assert unread.shortfalls() == [
         "The model needs 40 fish with both a length and a scale reading, and has 0.",
         "The model needs 3 ages read in 3 or more measured fish, and has 0.",
-        "The model needs 3 years with an abundance above 0, and has 2.",
+        "The model needs 3 years with both fish and an abundance above 0, and has 2.",
     ]
     long = Observations([*SMALL.fish, Fish(1902)], [Abundance(2000, 1, 1)])
     assert "1902 to 2005" in long.shortfalls()[0]
@@ -85,6 +85,38 @@ def test_too_little_is_said_plainly():
 )
 def test_a_fault_names_its_option(options, field):
     assert [name for name, _ in Options(**options).faults(SMALL)] == [field]
+
+
+def test_crashes_are_told_from_noise_and_slow_decline():
+    levels = [(100, 10), (60, 6), (30, 3), (5, 9), (40, 4), (4, 1), (5, 1), (0, 0), (50, 5)]
+    found = Observations(
+        [], [Abundance(year, *level) for year, level in enumerate(levels)]
+    ).crashes()
+    assert found == {5: True, 6: False, 7: True}
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda f: f._replace(length_mm=f.length_mm / 10), "Are the lengths in cm?"),
+        (
+            lambda f: f._replace(scale_age=(f.scale_age or 0) * int(f.length_mm % 2)),
+            "needs a blank",
+        ),
+        (lambda f: f._replace(scale_age=f.scale_age or None), "fry may be extrapolated"),
+        (lambda f: f._replace(year=1985) if f is SMALL.fish[0] else f, "between 1985 and 2000"),
+    ],
+)
+def test_likely_slips_are_warned_of(change, words):
+    assert words not in " ".join(SMALL.cautions())
+    assert words in " ".join(replace(SMALL, fish=[*map(change, SMALL.fish)]).cautions())
+
+
+def test_bands_are_no_narrower_than_the_rounding():
+    rounded = replace(
+        SMALL, fish=[f._replace(length_mm=round(f.length_mm, -1)) for f in SMALL.fish]
+    )
+    assert [set(np.diff(tally(o, Options()).edges_mm)) for o in (SMALL, rounded)] == [{5}, {10}]
 
 
 def test_defaults_come_from_the_data():

@@ -168,6 +168,21 @@ def test_only_years_that_share_sites_are_compared():
     assert comparable(*zip(*visits, strict=True)).tolist() == [True] * 4 + [False] * 5
 
 
+def test_a_year_known_only_from_a_site_that_was_once_empty_is_not_compared():
+    visits = [(1, 1, 5), (1, 2, 6), (2, 2, 0), (2, 3, 9)]
+    assert comparable(*zip(*visits, strict=True)).tolist() == [True, True, False, False]
+
+
+def test_sparse_catches_never_give_a_wild_index():
+    luck = np.random.default_rng(1)
+    for _ in range(60):
+        sites, years = np.unique(luck.integers(8, size=(2, 22)), axis=1)
+        fish = luck.poisson(5, len(sites)) * (luck.random(len(sites)) < 0.5)
+        if len(set(years[keep := comparable(sites, years, fish)])) >= 4:
+            found = trend(sites[keep], years[keep], fish[keep], fish[keep], np.ones(keep.sum()))
+            assert found.density_per_m2.max() < 1e4
+
+
 def test_a_plan_for_class_2_reaches_about_that():
     count, precision = rivers.planned_precision(43, 500)
     assert (count, precision) == (26, pytest.approx(0.1, abs=0.012))
