@@ -10,12 +10,18 @@ from surveys.importing.importer import import_files
 from tests.support.building import ADMIN, add_user
 
 
+def pytest_itemcollected(item):
+    """A test that touches no database need not run again on the second one."""
+    needs = {"db", "transactional_db", "installation", "server"} & set(item.fixturenames)
+    if not needs and not item.get_closest_marker("django_db"):
+        item.add_marker(pytest.mark.sqlite_only)
+
+
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(items):
-    """The slowest file starts first, so that the workers finish together."""
-    items.sort(
-        key=lambda item: (item.path.name != "test_sheet.py", "end_to_end" not in item.nodeid)
-    )
+    """The slowest files start first, so that the workers finish together."""
+    slowest = ("test_fits.py", "test_sheet.py")
+    items.sort(key=lambda item: (item.path.name not in slowest, "end_to_end" not in item.nodeid))
 
 
 @pytest.fixture(scope="session")

@@ -133,11 +133,8 @@ class Population:
         yearly += normal("growth_earlier", 0, 0.3) * self.is_earlier
         rates = rate * jnp.exp(yearly[self.year_of] + own[:, None])
         born = self.effects("fry_length", self.cohorts)
-        born += (
-            self.out["growth_slopes"]
-            @ self.data["growth_covariates"][:, :-1]
-            * normal("fry_response", 0.5, 0.5, min(len(self.data["growth_covariates"]), 1)).sum()
-        )
+        covariates = self.data["growth_covariates"][:, :-1]
+        born += normal("fry_slopes", 0, 0.1, len(covariates)) @ covariates
         starts, self.mode_weight = (fry * jnp.exp(born))[None], jnp.ones((1, 1, 1))
         if shape.modes == 2:
             starts = jnp.concatenate([starts, starts * sigmoid(normal("late_size", 0.5, 0.7))])

@@ -20,7 +20,8 @@ from estimation.dynamics.tallies import Tallies
 CHAINS, WARM_UP, DRAWS, CHUNK = 2, 150, 500, 25
 # While they have not mixed, the chains go on for more lots of draws.
 MOST_LOTS, GOOD_R_HAT, GOOD_SIZE = 4, 1.03, 200
-ACCEPTANCE, MOST_HALVINGS = 0.85, 2  # of the step, while the chains diverge
+ACCEPTANCE, MOST_HALVINGS, RARE = 0.85, 2, 0.003  # the step is halved while more diverge
+MOST_STEPS = 250_000  # after which a fit makes do with what it has, and its checks say so
 
 
 class Posterior(NamedTuple):
@@ -35,7 +36,7 @@ class Chains:
         def potential_of(mode: Any, axes: Any, *rest: Any) -> Any:
             return lambda step: target.potential(mode + axes @ step, *rest)
 
-        self.target, self.mode, self.axes = target, mode, axes
+        self.target, self.mode, self.axes, self.steps = target, mode, axes, 0
         self.arguments = jax.device_put((mode, axes, target.data, target.frame))
         self.first_state, self.next_state = hmc(potential_fn_gen=potential_of, algo="NUTS")
 
@@ -88,6 +89,7 @@ class Chains:
 
         with ThreadPoolExecutor(CHAINS) as pool:
             steps, *rest = map(np.stack, zip(*pool.map(one, range(CHAINS)), strict=True))
+        self.steps += int(rest[1].sum())
         return [self.mode + steps @ self.axes.T, *rest]
 
 
@@ -118,13 +120,17 @@ def sample(tallies: Tallies, seed: int, progress: Progress) -> Posterior:
     run(WARM_UP, "Warming up the sampler", 0.2)
     lots = [run(DRAWS, "Sampling", 0.7)]
     for _ in range(MOST_HALVINGS):
-        if lots[0][1].any():
+        if lots[0][1].mean() > RARE and chains.steps < MOST_STEPS:
             chains.halve_step()
             lots = [run(DRAWS, "Sampling again, in smaller steps", 0.5)]
     while True:
         points, diverged, steps = (np.concatenate(part, 1) for part in zip(*lots, strict=True))
         r_hat, size = mixing(points)
-        if (r_hat < GOOD_R_HAT and size >= GOOD_SIZE) or len(lots) == MOST_LOTS:
+        if (
+            (r_hat < GOOD_R_HAT and size >= GOOD_SIZE)
+            or len(lots) == MOST_LOTS
+            or chains.steps > MOST_STEPS
+        ):
             break
         lots.append(run(DRAWS, "Sampling for longer, since the chains have not mixed", 0.5))
 

@@ -73,7 +73,7 @@ def tally(observations: Observations, options: Options) -> Tallies:
         options.curve,
         options.modes,
         len(crashes := observations.crashes()),
-        sum(crashes.values()),
+        int(sum(crashes.values())),
     )
     kinds = _kinds(observations.fish, years, oldest)
     measured = kinds.is_measured

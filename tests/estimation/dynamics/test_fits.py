@@ -83,6 +83,7 @@ def test_every_option_together_recovers_its_truth():
     options = Options(
         *("beverton_holt", [0, 0, 1], 1e-3, 3, "both", "both", "gompertz", 2),
         reading="pessimistic",
+        plus_age=6,
         covariates={"warmth": population.truth["warmth"]},
         **{f"{name}_covariates": ["warmth"] for name in ("recruitment", "survival", "growth")},
     )

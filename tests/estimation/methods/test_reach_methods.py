@@ -156,7 +156,7 @@ def test_with_exact_counts_one_sites_trend_is_a_regression_of_logs():
 def test_only_years_that_share_sites_are_compared():
     visits = [
         (1, 1, 5),
-        (1, 2, 0),
+        (1, 2, 3),
         (2, 2, 4),
         (2, 3, 4),
         (3, 4, 9),
