@@ -1,6 +1,7 @@
 """Times `fisheries fit_dynamics` on the simulated dace: cold, warm, and with ten times the fish.
 
-The baseline is the same model under NumPyro's NUTS as it comes, with a dense mass matrix.
+It also fits the real Volaja trout. The baseline is the same model under NumPyro's NUTS as it
+comes, with a dense mass matrix.
 
 Run: python -m benchmarks.dynamics_speed
 """
@@ -12,8 +13,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from estimation.dynamics.observations import Abundance, Fish, Observations
-from fisheries_site.downloads import csv_lines
+from estimation.dynamics.observations import Observations
 from tests.support.data import FOLDER
 from tests.support.installation import COMMAND
 from tests.support.populations import Population
@@ -31,12 +31,10 @@ def seconds(folder: Path, fish: Path = FISH, abundance: Path = ABUNDANCE) -> flo
     return time.perf_counter() - start
 
 
-def simulated(folder: Path, fish_a_year: int) -> tuple[Path, Path]:
-    found = Population(fish_a_year=fish_a_year, read_a_band=fish_a_year // 75).observe()
-    fish, abundance = (folder / f"{name}_{fish_a_year}.csv" for name in ("fish", "abundance"))
-    fish.write_text("".join(csv_lines([Fish._fields[:3], *(one[:3] for one in found.fish)])))
-    abundance.write_text("".join(csv_lines([Abundance._fields, *found.abundance])))
-    return fish, abundance
+def volaja(folder: Path) -> None:
+    files = (FOLDER / "dynamics" / f"volaja_trout_{name}.csv" for name in ("fish", "abundance"))
+    print(f"The Volaja trout, cold: {seconds(folder, *files):.0f} s")
+    print((folder / "out" / "checks.csv").read_text(), flush=True)
 
 
 def baseline() -> None:
@@ -72,11 +70,14 @@ def main() -> None:
         print(f"Cold: {seconds(folder):.0f} s", flush=True)
         print(f"Warm: {(warm := seconds(folder)):.0f} s", flush=True)
         print(f"Each row ten times: {seconds(folder, many) / warm:.2f} times that", flush=True)
-        few, lots = (simulated(folder, size) for size in (600, 6000))
+        few, lots = (
+            Population(fish_a_year=n, read_a_band=n // 75).write(folder) for n in (600, 6000)
+        )
         for files in (few, lots):
             seconds(folder, *files)  # to compile them
         ratio = seconds(folder, *lots) / seconds(folder, *few)
         print(f"6,000 fish a year for 20 years: {ratio:.2f} times as long as 600", flush=True)
+        volaja(folder)
     start, command = time.perf_counter(), [sys.executable, "-m", __spec__.name, "baseline"]
     try:
         subprocess.run(command, check=True, timeout=BASELINE_SECONDS)

@@ -128,7 +128,8 @@ def _wording(row: Row) -> tuple[str, list[str]]:
     p = "P < 0.001" if row["p"] < 0.001 else f"P = {row['p']:.3f}"
     sites = f"{row['sites']} sites" if row["sites"] > 1 else "one site"
     return headline, [
-        f"It changed by {annual} a year, or {whole} from {row['first_year']} to {row['last_year']}.",
+        f"It changed by {annual} a year, or {whole} from {row['first_year']} to "
+        f"{row['last_year']}.",
         f"That is from {row['years']} years at {sites}, with 95% limits, and {p}.",
     ]
 

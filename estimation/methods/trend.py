@@ -61,7 +61,7 @@ def _indices(
         np.log(np.bincount(site, fish) / np.bincount(site, areas)),
         np.zeros(shape[1]),
     )
-    for _ in range(200):
+    for turn in range(600):
         mean = areas * np.exp(of_site[site] + of_year[year])
         weights = mean / (noise + spread * mean)
         table, scores = np.zeros(shape), weights * (fish / mean - 1)
@@ -73,9 +73,10 @@ def _indices(
         size = max(abs(step).max(), abs(site_step).max())
         # Half steps, since the weights move too.
         of_year, of_site = of_year + step / max(2, size), of_site + site_step / max(2, size)
-        if freedom > 0 and size < 1:
-            spread = _excess((fish / mean - 1) ** 2, noise / mean, freedom)
-        if size < 1e-7:
+        # With few fish the spread and the levels can chase each other, so it is fixed in the end.
+        if freedom > 0 and size < 1 and turn < 40:
+            spread = (spread + _excess((fish / mean - 1) ** 2, noise / mean, freedom)) / 2
+        if size < 1e-7 and turn > 20:
             break
     if size > 0.01:
         raise ArithmeticError("the yearly indices do not settle")

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from estimation.dynamics.observations import Abundance, Fish, Observations
+from fisheries_site.downloads import csv_lines
 
 FIRST_YEAR, RUN_IN, AGES = 2000, 25, 25
 
@@ -84,6 +85,16 @@ class Population:
                 abundance.append(Abundance(year, total, self.abundance_cv * total))
                 fish += self._catch(luck, year, available, lengths)
         return Observations(fish, abundance)
+
+    def write(self, folder):
+        """The two files that `fit_dynamics` reads."""
+        found = self.observe()
+        fish, abundance = (
+            folder / f"{name}_{self.fish_a_year}.csv" for name in ("fish", "abundance")
+        )
+        fish.write_text("".join(csv_lines([Fish._fields[:3], *(one[:3] for one in found.fish)])))
+        abundance.write_text("".join(csv_lines([Abundance._fields, *found.abundance])))
+        return fish, abundance
 
     def _catch(self, luck, year, available, lengths):
         size, weights = self.fish_a_year, available * luck.lognormal(0, self.shoaling_sd, AGES)

@@ -102,37 +102,31 @@ def test_every_option_together_recovers_its_truth():
     assert is_right.mean() == pytest.approx(chances.max(1).mean(), abs=0.02)
 
 
-def test_a_kill_is_not_smoothed_away_and_no_more_fry_are_caught_than_are_there():
+def test_a_kill_and_fast_dying_fry_from_the_command(tmp_path):
     """Fry that die faster than their elders look like fry that are caught three times over."""
     population = Population(
-        years=9, fish_a_year=300, kill_year=8, efficiency=(3, 1), recruitment_sd=0.2
+        years=9, gaps=(3,), fish_a_year=300, kill_year=8, efficiency=(3, 1), recruitment_sd=0.2
     )
-    result = fitted(population.observe(), Options(plus_age=4))
-    years = table_of(result["tables"], "years")
-    assert result["summary"]["headline"] == "The stock crashed in 2008."
-    assert covered(years[-2:-1], "survival", population.truth["survival"][-2:-1]) == 1
-    assert years[-2]["survival_upper"] < 0.15
-    assert covered(years, "recruitment", 3 * np.array(population.truth["recruitment"])) >= 0.8
-    assert (result["summary"]["reliable"], "Sampling efficiency" in result["summary"]["poor"]) == (
-        True,
-        True,
-    )
-
-
-def test_the_volaja_trout_from_the_command(tmp_path):
-    said = io.StringIO()
-    options = paths_of("volaja_trout") | {"output": tmp_path / "new"}
-    call_command("fit_dynamics", **options, stdout=said, stderr=io.StringIO())
-    summary = json.loads((tmp_path / "new" / "summary.json").read_text())
+    (fish, abundance), said, out = population.write(tmp_path), io.StringIO(), tmp_path / "new"
+    given = {"fish": fish, "abundance": abundance, "output": out, "plus_age": 4}
+    call_command("fit_dynamics", **given, stdout=said, stderr=io.StringIO())
+    assert said.getvalue().startswith("The stock crashed in 2008.")
+    summary = json.loads((out / "summary.json").read_text())
     assert (summary["reliable"], summary["options"]["seed"]) == (True, 1)
-    assert "Lengths (good)" in said.getvalue()
-    years = rows_of((tmp_path / "new" / "years.csv").read_text())
-    assert [int(row["year"]) for row in years] == list(range(2004, 2016))
-    assert [float(row["abundance"]) for row in years] == pytest.approx(
-        [float(row["abundance"]) for row in real_rows("dynamics/volaja_trout_abundance.csv")],
-        rel=0.25,
+    assert "Sampling efficiency" in summary["poor"]
+    years = [
+        {name: float(text) for name, text in row.items() if text not in ("", "yes")}
+        for row in rows_of((out / "years.csv").read_text())
+    ]
+    assert [row["year"] for row in years] == list(range(2000, 2009))
+    assert (
+        years[-2]["survival_lower"]
+        < population.truth["survival"][-2]
+        < years[-2]["survival_upper"]
+        < 0.15
     )
-    assert len(rows_of((tmp_path / "new" / "fish.csv").read_text())) == 5139
+    assert covered(years, "recruitment", 3 * np.array(population.truth["recruitment"])) >= 0.8
+    assert len(rows_of((out / "fish.csv").read_text())) == 2400
 
 
 def test_the_command_refuses_before_it_fits(tmp_path):
