@@ -1,6 +1,7 @@
 """A reach's strata and sections as tables, to paste, upload or download."""
 
 import difflib
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
@@ -33,7 +34,7 @@ OF_SECTIONS = SHARED | {
     "site": "site sitename",
 }
 OF_STRATA = SHARED | {"sections": "sections totalsections sectionsinall numberofsections"}
-PASSED_OVER = {"", "notes", "comments", "gridreference", "ngr"}
+SIZE = re.compile("area|length|width|size|sections|strat")
 
 
 class SiteNames:
@@ -68,9 +69,9 @@ class SiteNames:
 
 
 def _rows(sheet: Sheet, most: int) -> Iterator[int]:
-    """An unknown column is refused, since it could be an area in other units."""
+    """Other columns are passed over, unless they could be a size in other units."""
     for index, heading in enumerate(sheet.table.header):
-        if index not in sheet.at.values() and key(heading) not in PASSED_OVER:
+        if index not in sheet.at.values() and SIZE.search(key(heading)):
             raise Unreadable(f"The column {quoted(heading)} is not known. Rename or remove it.")
     for count, row in enumerate(sheet.rows()):
         if count >= most:
@@ -88,7 +89,7 @@ def read_sections(name: str, path: Path, sites: SiteNames) -> list[SectionRow]:
                 sheet.number(side, limits.SURVEY[side]) or 0 for side in ("length_m", "width_m")
             ]
             area_m2 = sheet.number("area_m2", SECTION_AREA) or round(sides[0] * sides[1], 4) or None
-            section = sheet.read("section", needed=True)
+            section = sheet.read("section", lambda text: text.removesuffix(".0"), needed=True)
             rows.append(
                 SectionRow(
                     sheet.read("stratum") or "", section, area_m2, sheet.read("site", sites.site)

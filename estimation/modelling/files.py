@@ -84,7 +84,9 @@ def read_abundance(name: str, path: Path) -> list[Abundance]:
     with opened("abundance", name, path, SPELLINGS, ["year", "abundance", "se"]) as sheet:
         for _ in sheet.rows():
             year, value = _year(sheet, rows), sheet.number("abundance", ABUNDANCE)
-            rows[year] = value, sheet.number("se", ABUNDANCE, needed=value is not None)
+            rows[year] = value, (se := sheet.number("se", ABUNDANCE, needed=value is not None))
+            if se is not None and not sheet.read("abundance"):
+                sheet.fault("abundance", "It is blank, but has a standard error.")
     return [Abundance(year, value, se) for year, (value, se) in rows.items() if value is not None]
 
 

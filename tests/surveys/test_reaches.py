@@ -42,7 +42,8 @@ def test_pasted_sections_are_filled_out_and_come_back_unchanged(pages, ford):
 
 def test_a_workbook_of_sections(pages, ford):
     file = SimpleUploadedFile(
-        "s.xlsx", xlsx({"S": [["Section", "Area (m²)"], [1, 120.5], [2, 80]]})
+        "s.xlsx",
+        xlsx({"S": [["Section", "Area (m²)", "Owner"], ["1.0", 120.5, "Estate"], [2, 80]]}),
     )
     pages.post("/reaches/new/", {"name": "Upper", "file": file})
     assert layout() == [("Whole reach", "1", 120.5, None), ("Whole reach", "2", 80, None)]

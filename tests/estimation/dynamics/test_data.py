@@ -65,6 +65,7 @@ def test_fish_as_people_save_them(content):
         (files.read_abundance, "year,abundance,se\n2001,5,1\n2001,6,1\n", "2001 has a row already"),
         (files.read_abundance, "year,abundance,se\n2001,5,\n", "column se: It is blank"),
         (files.read_abundance, "year,abundance,se\n2001,5,1\nTotal,5,1\n", "“Total” is not a year"),
+        (files.read_abundance, "year,abundance,se\n2001,,1\n", "blank, but has a standard error"),
         (files.read_covariates, "year,flow,flow\n2001,5,1\n", "different names"),
     ],
 )
