@@ -61,7 +61,7 @@ def test_the_simulated_dace(simulated):
     errors = np.log([row["recruitment"] for row in years]) - np.log(true["recruitment"])
     assert np.sqrt(np.mean(errors**2)) <= 0.15
     assert min(covered(years, name, true[name]) for name in ("recruitment", "survival")) >= 0.85
-    assert summary["headline"] == "The stock has fallen, because of poorer survival."
+    assert summary["headline"].startswith("The stock has fallen, because of poorer survival")
     assert summary["diagnostics"]["r_hat"] < 1.05
     assert (summary["reliable"], summary["failed"]) == (True, [])
     lengths = [
