@@ -105,7 +105,7 @@ def test_every_option_together_recovers_its_truth():
 def test_a_kill_and_fast_dying_fry_from_the_command(tmp_path):
     """Fry that die faster than their elders look like fry that are caught three times over."""
     population = Population(
-        years=9, gaps=(3,), fish_a_year=300, kill_year=8, efficiency=(3, 1), recruitment_sd=0.2
+        years=9, fish_a_year=300, kill_year=8, efficiency=(3, 1), recruitment_sd=0.2
     )
     (fish, abundance), said, out = population.write(tmp_path), io.StringIO(), tmp_path / "new"
     given = {"fish": fish, "abundance": abundance, "output": out, "plus_age": 4}
@@ -126,7 +126,7 @@ def test_a_kill_and_fast_dying_fry_from_the_command(tmp_path):
         < 0.15
     )
     assert covered(years, "recruitment", 3 * np.array(population.truth["recruitment"])) >= 0.8
-    assert len(rows_of((out / "fish.csv").read_text())) == 2400
+    assert len(rows_of((out / "fish.csv").read_text())) == 2700
 
 
 def test_the_command_refuses_before_it_fits(tmp_path):
