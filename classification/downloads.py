@@ -5,7 +5,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from classification.exports import result_rows
+from classification.exports import group_rows, result_rows
 from estimation.transfer import CHOICE_COLUMNS, calibration_rows, choice_standing, relation_rows
 from fisheries_site.downloads import csv_bytes, in_chunks, zip_bytes
 from fisheries_site.excel import table_bytes
@@ -14,6 +14,7 @@ from surveys.models import Site, Survey
 
 TABLES: dict[str, Callable[[Any], Any]] = {
     "results": result_rows,
+    "groups": group_rows,
     "surveys": exporting.survey_rows,
     "fish": exporting.fish_rows,
     "sites": exporting.site_rows,

@@ -6,7 +6,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from classification.models import PROBABILITY_FIELDS, Result
+from classification.models import PROBABILITY_FIELDS, GroupResult, Result
 from estimation.models import Status
 from surveys.exporting import in_batches
 from surveys.models import Pass, Survey
@@ -30,6 +30,12 @@ COLUMNS = [
     *["biomass_lower", "biomass_upper", "age_split", "mean_weight_g", "durations_s"],
     *CONDITIONS,
     *COVARIATES,
+    *["no_grade", "in_shares", "relative_grade", "relative_probability", "expected_per_100m2"],
+]
+GROUP_COLUMNS = [
+    *"region river site site_id survey_id state date source_id method area_m2".split(),
+    *["group", "caught", *GroupResult.FIGURES, "is_lower_bound", "scheme", "grade"],
+    *[*PROBABILITY_FIELDS, "minimum_grade", "no_grade", "implied_zero", "simulated", "notes"],
 ]
 BY_PASS = ("catches", "efforts", "marked", "recaptured")
 BIOMASS = ("biomass_g_per_100m2", "biomass_lower", "biomass_upper")
@@ -61,6 +67,21 @@ def result_rows(surveys: QuerySet[Survey]) -> Iterator[list[Any]]:
                 if survey.site.region.simulated:
                     row["notes"] = f"Simulated data. {row['notes']}"
                 yield [row.get(column) for column in COLUMNS]
+
+
+def group_rows(surveys: QuerySet[Survey]) -> Iterator[list[Any]]:
+    """A header, then a row for each survey and group of species. Groups can share species."""
+    yield GROUP_COLUMNS
+    for batch in in_batches(surveys.select_related("site__region", "site__river")):
+        shared = {survey.pk: _survey_cells(survey) for survey in batch}
+        results = GroupResult.objects.filter(survey__in=batch).order_by(
+            "survey_id", "species_group_id"
+        )
+        for result in results.prefetch_related("species_group", "scheme"):
+            notes = " ".join([result.message, *result.cautions]).strip()
+            row = vars(result) | shared[result.survey_id]
+            row |= {"group": str(result), "scheme": str(result.scheme or ""), "notes": notes}
+            yield [row[column] for column in GROUP_COLUMNS]
 
 
 def _survey_cells(survey: Survey) -> dict[str, Any]:
@@ -97,4 +118,9 @@ def _result_cells(result: Result) -> dict[str, Any]:
         "calibration": str(result.calibration or ""),
         "notes": " ".join([result.message, *result.all_cautions]),
         "implied_zero": estimate.implied_zero,
+        **{
+            name: getattr(result, name)
+            for name in ("no_grade", "in_shares", "relative_grade", "expected_per_100m2")
+        },
+        "relative_probability": result.relative_confidence,
     }

@@ -5,7 +5,7 @@ from django import forms
 
 from classification.models import GRADE_CHOICES
 from estimation.models import Status
-from surveys.filters import SurveyFilters, WholeNumber
+from surveys.filters import SurveyFilters, TrueOrFalse, WholeNumber
 from surveys.species_names import SpeciesNames
 from surveys.vocabulary import AgeClass
 from surveys.words import parse_choice
@@ -47,3 +47,22 @@ class ResultFilters(SurveyFilters):
         values = self.form.cleaned_data
         conditions = {path: values[name] for name, path in self.PATHS.items() if values.get(name)}
         return super().filter_queryset(queryset).filter(**conditions)
+
+
+class GroupResultFilters(SurveyFilters):
+    survey = WholeNumber(help_text="A survey's id.")
+    species_group = WholeNumber(help_text="A group's id.")
+
+    def filter_queryset(self, queryset: Any) -> Any:
+        group_id, results = (
+            self.form.cleaned_data.get("species_group"),
+            super().filter_queryset(queryset),
+        )
+        return results.filter(species_group=group_id) if group_id else results
+
+
+class SchemeFilters(filters.FilterSet):
+    groups = TrueOrFalse(help_text="Those for groups of species, instead of trout and salmon.")
+
+    def filter_queryset(self, queryset: Any) -> Any:
+        return queryset.filter(species__isnull=bool(self.form.cleaned_data.get("groups")))

@@ -1,27 +1,25 @@
 """From a batch of samples to grades, with a sentence for each. Nothing here is stored."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from classification.models import GRADES, PROBABILITY_FIELDS, NoGrade, Result, Scheme
+from classification.models import GRADES, GroupResult, NoGrade, Result, Scheme
 from estimation.catalogue import Family
 from estimation.estimating import Sample, estimate_all
-from estimation.methods.calibrated import CalibratedPosterior
 from estimation.methods.catches import Floats, padded
 from estimation.methods.conflict import abundance_conflict, efficiency_conflict
 from estimation.methods.distribution import PopulationDistribution
-from estimation.methods.mark_recapture import MarkRecapturePosterior
-from estimation.methods.posterior import Posterior
+from estimation.methods.relative import fifths_of_expected
 from estimation.models import Estimate, Status
-from estimation.predictions import Priors, expected_from
+from estimation.posteriors import Evidence, has_likelihood, posteriors
+from estimation.predictions import Priors
 from fisheries_site.display import density
 from surveys.records import Group
 from surveys.vocabulary import AgeClass
 
-ALMOST_CERTAIN = 1 - 1e-12
 WITHOUT_POSTERIOR = {
     Family.REMOVAL: (NoGrade.NO_CALIBRATION, "A second pass"),
     Family.CATCH_EFFORT: (NoGrade.CATCH_EFFORT, "A depletion or mark-recapture survey"),
@@ -39,63 +37,70 @@ class Gradable(NamedTuple):
     def expected_per_m2(self) -> float:
         return self.priors.density_per_m2 or self.scheme.boundary_b_a / 100
 
+    @property
+    def expected_fish(self) -> float:
+        return self.expected_per_m2 * self.area_m2
+
 
 def assess(samples: Sequence[Sample], schemes: dict[Group, Scheme]) -> list[Result]:
     """Estimate each sample, then grade it or say why not."""
     estimate_all(samples)
-    results, gradable = [], []
+    results, gradable, relatable = [], [], []
+    graded_species = {group.species.pk for group in schemes}
     for sample in samples:
-        estimate = sample.estimate
+        estimate, priors = sample.estimate, sample.priors
         result = Result(estimate=estimate, calibration=estimate.calibration)
         results.append(result)
-        scheme = schemes.get(Group(estimate.species, estimate.age_class))
+        is_graded = estimate.species_id in graded_species
+        scheme = schemes.get(Group(estimate.species, estimate.age_class)) if is_graded else None
         if not estimate.estimator and estimate.status == Status.NOT_ESTIMABLE:
             result.no_grade, result.explanation = NoGrade.NOT_ESTIMABLE, "It has no grade."
-        elif scheme is None:
-            _without_scheme(result, schemes)
+            continue
+        if scheme is None:
+            _without_scheme(result, is_graded)
         elif not estimate.area_m2:
             result.no_grade = NoGrade.NO_AREA
             result.explanation = "It has no grade, because the area fished is not known."
-        elif sample.priors is None or _lacks_likelihood(estimate):
-            _from_catch_alone(result, scheme, estimate.area_m2)
+        elif priors is None or not has_likelihood(estimate):
+            result.scheme, (result.no_grade, remedy) = scheme, WITHOUT_POSTERIOR[estimate.family]
+            from_catch_alone(result, scheme.grade_of(estimate.caught, estimate.area_m2), remedy)
         else:
             result.cautions = [c for c in sample.prior_cautions if c not in estimate.cautions]
-            gradable.append(Gradable(result, scheme, sample.priors, estimate.area_m2))
-    batches = defaultdict(list)
-    for item in gradable:
-        batches[item.result.estimate.family, item.priors.calibration.is_fitted].append(item)
-    for batch in batches.values():
-        _from_posterior(batch)
+            gradable.append(Gradable(result, scheme, priors, estimate.area_m2))
+        if priors and priors.knows_habitat and estimate.area_m2 and has_likelihood(estimate):
+            result.expected_per_100m2 = 100 * (priors.density_per_m2 or 0)
+            expected_fish = result.expected_per_100m2 * estimate.area_m2 / 100
+            relatable.append((result, Evidence(estimate, priors, expected_fish)))
+    evidence = [Evidence(g.result.estimate, g.priors, g.expected_fish) for g in gradable]
+    for positions, posterior in posteriors(evidence):
+        _from_posterior([gradable[position] for position in positions], posterior)
+    _relate(relatable)
     return results
 
 
-def _lacks_likelihood(estimate: Estimate) -> bool:
-    """A regression has none, and with no recaptures the grade would be the prior's."""
-    return bool(estimate.efforts) or (bool(estimate.marked) and not any(estimate.recaptured))
-
-
-def _without_scheme(result: Result, schemes: dict[Group, Scheme]) -> None:
+def _without_scheme(result: Result, is_graded_by_age: bool) -> None:
     estimate = result.estimate
-    if estimate.age_class == AgeClass.ALL and any(g.species == estimate.species for g in schemes):
+    if estimate.age_class == AgeClass.ALL and is_graded_by_age:
         result.no_grade = NoGrade.NO_AGE_SPLIT
         result.explanation = "It has no grade, because the catch is not split into 0+ and >0+."
     else:
         result.no_grade = NoGrade.NO_SCHEME
-        result.explanation = f"It has no grade, because we have no class boundaries for {estimate}."
+        result.explanation = (
+            f"It has no grade, because we have no class boundaries for {estimate} alone."
+        )
 
 
-def _from_catch_alone(result: Result, scheme: Scheme, area_m2: float) -> None:
-    result.scheme, (result.no_grade, remedy) = scheme, WITHOUT_POSTERIOR[result.estimate.family]
-    if not result.estimate.caught:
+def from_catch_alone(result: Result | GroupResult, reached: str, remedy: str) -> None:
+    if reached == GRADES[-1]:
         result.explanation = f"It has no grade. {remedy} would give one."
         return
-    result.minimum_grade = scheme.grade_of(result.estimate.caught, area_m2)
-    if result.minimum_grade == GRADES[0]:
+    result.minimum_grade = reached
+    if reached == GRADES[0]:
         result.explanation = "The catch alone reaches grade A."
     else:
         result.explanation = (
-            f"The catch alone makes it grade {result.minimum_grade} or better. {remedy} would "
-            "give the probability of each class."
+            f"The catch alone makes it grade {reached} or better. {remedy} would give the "
+            "probability of each class."
         )
 
 
@@ -105,58 +110,48 @@ def class_probabilities(posterior: PopulationDistribution, ceilings: Floats) -> 
     return np.maximum(-np.diff(at_most, prepend=1, append=0), 0) + 0.0
 
 
-def _from_posterior(batch: Sequence[Gradable]) -> None:
-    """The batch is all of one family, and its calibrations are all fitted or all fixed."""
-    estimates = [item.result.estimate for item in batch]
-    counts = padded([estimate.catches for estimate in estimates])
-    efficiency = {
-        "alpha": [item.priors.alpha for item in batch],
-        "beta": [item.priors.beta for item in batch],
-    }
-    abundance = {
-        "mean": [item.expected_per_m2 * item.area_m2 for item in batch],
-        "shape": [item.priors.shape for item in batch],
-    }
-    posterior: PopulationDistribution
-    if estimates[0].family == Family.MARK_RECAPTURE:
-        marked, recaptured = (
-            padded([e.marked for e in estimates]),
-            padded([e.recaptured for e in estimates]),
-        )
-        posterior = MarkRecapturePosterior(marked, counts, recaptured, **abundance)
-        odd_efficiency = np.zeros(len(batch), dtype=bool)
-    elif batch[0].priors.calibration.is_fitted:
-        expected = expected_from([item.priors for item in batch], abundance["mean"])
-        posterior = CalibratedPosterior(counts, expected)
-        alpha, beta = zip(*(item.priors.widened for item in batch), strict=True)
-        odd_efficiency = efficiency_conflict(counts, alpha=alpha, beta=beta, later=expected.later)
-    else:
-        posterior = Posterior(counts, **efficiency, **abundance)
-        odd_efficiency = efficiency_conflict(counts, **efficiency)
+def _odd_efficiency(batch: Sequence[Gradable]) -> NDArray[np.bool_]:
+    if batch[0].result.estimate.family == Family.MARK_RECAPTURE:
+        return np.zeros(len(batch), dtype=bool)
+    counts = padded([item.result.estimate.catches for item in batch])
+    alpha, beta = zip(*(item.priors.widened for item in batch), strict=True)
+    later = [item.priors.later for item in batch]
+    return efficiency_conflict(counts, alpha=alpha, beta=beta, later=later)
+
+
+def _from_posterior(batch: Sequence[Gradable], posterior: PopulationDistribution) -> None:
     limits = posterior.interval()
     ceilings = np.array([item.scheme.ceilings(item.area_m2) for item in batch], dtype=float)
-    probabilities = class_probabilities(posterior, ceilings)
-    odd_abundance = abundance_conflict(limits, **abundance)
-
+    probabilities = class_probabilities(posterior, ceilings).tolist()
+    mean, shape = [item.expected_fish for item in batch], [item.priors.shape for item in batch]
+    oddities = {
+        "efficiency": _odd_efficiency(batch),
+        "density": abundance_conflict(limits, mean=mean, shape=shape),
+    }
     for row, item in enumerate(batch):
         result = item.result
         result.scheme, result.calibration = item.scheme, item.priors.calibration
-        best = int(probabilities[row].argmax())
-        if best > 0:
-            # Only A can be certain: more fish than any other class holds are always possible.
-            probabilities[row, best] = min(probabilities[row, best], ALMOST_CERTAIN)
-        result.grade = GRADES[best]
-        for name, probability in zip(PROBABILITY_FIELDS, probabilities[row].tolist(), strict=True):
-            setattr(result, name, probability)
+        result.take_probabilities(probabilities[row])
         result.posterior_lower = float(limits.lower[row])
         result.posterior_upper = float(limits.upper[row])
         result.explanation = _basis(item)
         result.cautions += _disagreements(item)
-        for is_odd, subject in ((odd_efficiency, "efficiency"), (odd_abundance, "density")):
-            if is_odd[row]:
-                result.cautions.append(
-                    f"The catch contradicts the expected {subject}, so treat the grade with care."
-                )
+        result.cautions += [
+            f"The catch contradicts the expected {subject}, so treat the grade with care."
+            for subject, is_odd in oddities.items()
+            if is_odd[row]
+        ]
+
+
+def _relate(pairs: Sequence[tuple[Result, Evidence]]) -> None:
+    """Give each its chances of the relative grades."""
+    for positions, posterior in posteriors([evidence for _, evidence in pairs]):
+        results, evidence = zip(*(pairs[position] for position in positions), strict=True)
+        mean, shape = [e.expected_fish for e in evidence], [e.priors.shape for e in evidence]
+        chances = fifths_of_expected(posterior, mean=mean, shape=shape).tolist()
+        for result, own, row in zip(results, evidence, chances, strict=True):
+            result.calibration = own.priors.calibration
+            result.relative_chances = [min(chance, 1 - 1e-9) for chance in row]
 
 
 def _basis(item: Gradable) -> str:

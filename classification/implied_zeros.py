@@ -1,57 +1,84 @@
-"""Groups that a survey looked for and has no row for, which are catches of zero."""
+"""Fish that a survey looked for and has no row for, which are catches of zero."""
 
 import datetime
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Mapping, Sequence
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, OuterRef, Q
 
-from classification.models import Result, Scheme
+from classification.models import Scheme
 from estimation.automatic_ages import Ageing, age_automatically
 from estimation.estimating import why_not_estimable
-from surveys.models import Catch, Fish, Survey
-from surveys.records import CatchRecord, Group, SurveyRecord, load_records
+from estimation.models import AgeSplit, Estimate
+from surveys.models import Catch, PassCount
+from surveys.records import CatchRecord, Group, SurveyRecord
 from surveys.vocabulary import AgeClass
 
-BATCH = 100
 Holdings = dict[int, dict[int, bool]]  # site → graded species it has held → always split by age
 
 
 class ImpliedZeros:
-    """What the histories of some sites imply for their surveys."""
+    """What the histories of some sites imply for their surveys.
 
-    def __init__(self, site_ids: Collection[int], schemes: dict[Group, Scheme]) -> None:
-        self.site_ids, self.graded = site_ids, list(schemes)
+    `members` has the species of each group. `fresh` are surveys whose estimates are out of date.
+    """
+
+    def __init__(
+        self,
+        site_ids: Collection[int],
+        schemes: dict[Group, Scheme],
+        members: Mapping[int, Collection[int]] | None = None,
+        fresh: Sequence[SurveyRecord] = (),
+    ) -> None:
+        self.graded, self.members = list(schemes), members or {}
+        self._graded_ids = {group.species.pk for group in schemes}
+        self._ageings: dict[int, tuple[CatchRecord, Ageing | None]] = {}
         self.held: Holdings = defaultdict(dict)
-        positive = Catch.objects.filter(
-            Q(counts__count__gt=0) | ~Q(abundance_band=""),
-            survey__site__in=site_ids,
-            species__in={group.species for group in schemes},
+        self.held_groups: dict[int, set[int]] = defaultdict(set)
+        for site_id, species_id, is_split in self._stored(site_ids, fresh):
+            self._hold(site_id, species_id, is_split)
+        for record in fresh:
+            for catch in record.catches:
+                if any(catch.counts) or catch.abundance_band:
+                    ageing = self.ageing(catch, record.survey.date)
+                    is_split = catch.group.age_class != AgeClass.ALL or bool(catch.age_break_mm)
+                    is_split = is_split or bool(ageing and not ageing.doubt)
+                    self._hold(record.survey.site_id, catch.group.species.pk, is_split)
+
+    def _stored(self, site_ids: Collection[int], fresh: Sequence[SurveyRecord]) -> list[tuple]:
+        others = Catch.objects.filter(
+            survey__site__in=site_ids, species__in=self._graded_ids.union(*self.members.values())
+        ).exclude(survey__in=[record.survey.pk for record in fresh])
+        counted = PassCount.objects.filter(catch=OuterRef("pk"), count__gt=0)
+        automatic = Estimate.objects.filter(
+            survey=OuterRef("survey"),
+            species=OuterRef("species"),
+            age_split__in=[AgeSplit.AGES, AgeSplit.LENGTHS],
         )
-        split = self._split_automatically(positive)
-        rows = positive.values_list(
-            "survey__site_id", "survey_id", "species_id", "age_class", "age_break_mm"
-        ).order_by()
-        for site_id, survey_id, species_id, age_class, age_break_mm in rows.distinct():
-            is_split = age_class != AgeClass.ALL or age_break_mm or (survey_id, species_id) in split
-            self.held[site_id][species_id] = self.in_shares(site_id, species_id) and bool(is_split)
+        by_hand = ~Q(age_class=AgeClass.ALL) | Q(age_break_mm__isnull=False)
+        rows = others.filter(~Q(abundance_band="") | Exists(counted)).annotate(
+            is_split=Q(species__in=self._graded_ids or [0]) & (by_hand | Exists(automatic))
+        )
+        return list(rows.values_list("survey__site", "species", "is_split").order_by().distinct())
+
+    def _hold(self, site_id: int, species_id: int, is_split: bool) -> None:
+        if species_id in self._graded_ids:
+            self.held[site_id][species_id] = self.in_shares(site_id, species_id) and is_split
+        self.held_groups[site_id].update(
+            pk for pk, own in self.members.items() if species_id in own
+        )
+
+    def summary(self, site_id: int) -> str:
+        """While this stays the same, so do the zeros of a site's other surveys."""
+        return repr([sorted(self.held[site_id].items()), sorted(self.held_groups[site_id])])
 
     def ageing(self, catch: CatchRecord, date: datetime.date | None) -> Ageing | None:
         """Only a species that is graded by age is worth splitting."""
-        is_graded = any(group.species == catch.group.species for group in self.graded)
-        return age_automatically(catch, date) if is_graded else None
-
-    def _split_automatically(self, catches: QuerySet[Catch]) -> set[tuple[int, int]]:
-        """The surveys and species."""
-        imported = Fish.objects.filter(catch=OuterRef("pk")).exclude(source="")
-        unsplit = catches.filter(Exists(imported), age_class=AgeClass.ALL, age_break_mm=None)
-        ids, split = sorted(set(unsplit.values_list("survey_id", flat=True))), set()
-        for start in range(0, len(ids), BATCH):
-            for record in load_records(Survey.objects.filter(pk__in=ids[start : start + BATCH])):
-                for catch in record.catches:
-                    if (ageing := self.ageing(catch, record.survey.date)) and not ageing.doubt:
-                        split.add((record.survey.pk, catch.group.species.pk))
-        return split
+        if not catch.fish or catch.group.species.pk not in self._graded_ids:
+            return None
+        if id(catch) not in self._ageings:
+            self._ageings[id(catch)] = catch, age_automatically(catch, date)
+        return self._ageings[id(catch)][1]
 
     def in_shares(self, site_id: int, species_id: int) -> bool:
         """Where a site's catches cannot be graded, its zeros alone would show nothing but F."""
@@ -59,11 +86,11 @@ class ImpliedZeros:
 
     def groups(self, record: SurveyRecord) -> list[Group]:
         survey = record.survey
-        if not record.durations_s or why_not_estimable(survey, len(record.durations_s)):
-            return []
         looked_for = [group for target in record.targets for group in self._age_classes(target)]
-        if survey.all_species_recorded:
-            looked_for += [g for g in self.graded if g.species.pk in self.held[survey.site_id]]
+        if survey.all_species_recorded and (held := self.held[survey.site_id]):
+            looked_for += [group for group in self.graded if group.species.pk in held]
+        if not looked_for or not _could_show_none(record):
+            return []
         zeros: list[Group] = []
         taken = [catch.group for catch in record.catches]
         for group in looked_for:
@@ -71,21 +98,24 @@ class ImpliedZeros:
                 zeros.append(group)
         return zeros
 
+    def species_groups(self, record: SurveyRecord) -> set[int]:
+        """Those that the site has held, and that this survey would have had a row for."""
+        if not (record.survey.all_species_recorded and _could_show_none(record)):
+            return set()
+        named, held = record.named_species, self.held_groups[record.survey.site_id]
+        return {pk for pk in held if named.isdisjoint(self.members[pk])}
+
     def _age_classes(self, target: Group) -> list[Group]:
         graded = [group for group in self.graded if group.species == target.species]
         return graded if graded and target.age_class == AgeClass.ALL else [target]
 
-    def surveys_that_may_change(self) -> Iterator[int]:
-        """Surveys whose zeros depend on the rest of their site's history, old or new."""
-        with_zeros = Result.objects.filter(
-            estimate__survey__site__in=self.site_ids, estimate__implied_zero=True
-        )
-        yield from with_zeros.values_list("estimate__survey_id", flat=True)
-        holding = [site_id for site_id, species in self.held.items() if species]
-        surveys = Survey.objects.filter(site__in=holding, all_species_recorded=True)
-        yield from surveys.values_list("pk", flat=True)
+
+def _could_show_none(record: SurveyRecord) -> bool:
+    passes = len(record.durations_s)
+    return bool(passes) and not why_not_estimable(record.survey, passes)
 
 
 def _overlap(one: Group, other: Group) -> bool:
-    ages = {one.age_class, other.age_class}
-    return one.species == other.species and (len(ages) == 1 or AgeClass.ALL in ages)
+    if one.species.pk != other.species.pk:
+        return False
+    return one.age_class == other.age_class or AgeClass.ALL in (one.age_class, other.age_class)

@@ -1,5 +1,6 @@
 from django.urls import path
 
+from classification.dashboards.tables import TABLES
 from classification.downloads import FILENAMES
 from classification.models import Publication
 from classification.reaches.kinds import KINDS
@@ -9,16 +10,38 @@ from classification.views import (
     calibrations,
     dashboard,
     details,
+    home,
     length_weight,
     lists,
     preview,
     publishing,
     reaches,
+    schemes,
+    search,
 )
 
 urlpatterns = [
-    path("", dashboard.dashboard, name="dashboard"),
-    path("sources/", dashboard.sources, name="sources"),
+    path("", home.home, name="home"),
+    path("search/", search.results, name="search"),
+    path("dashboard/", dashboard.dashboard, name="dashboard"),
+    path("dashboard/groups/", dashboard.groups, name="dashboard-groups"),
+    path("dashboard/map/", dashboard.map_page, name="dashboard-map"),
+    path("dashboard/map.json", dashboard.map_points, name="dashboard-points"),
+    path("dashboard/attention/", dashboard.attention, name="dashboard-attention"),
+    path("dashboard/grid/", dashboard.grid, name="dashboard-grid"),
+    path("dashboard/report/", dashboard.report, name="dashboard-report"),
+    *(
+        path(f"dashboard/{n}.{s}", dashboard.table, {"name": n, "suffix": s}, "dashboard-table")
+        for n in TABLES
+        for s in ("csv", "xlsx")
+    ),
+    path("sources/", schemes.sources, name="sources"),
+    path("schemes/<int:pk>/publish/", schemes.publish, name="scheme-publish"),
+    path("schemes/jobs/<int:pk>/", schemes.report, name="scheme-report"),
+    path("schemes/for/<str:code>/", schemes.of_subject, name="schemes-of"),
+    path("groups/new/", schemes.edit_group, name="group-new"),
+    path("groups/<int:pk>/edit/", schemes.edit_group, name="group-edit"),
+    path("groups/<int:pk>/delete/", schemes.delete_group, name="group-delete"),
     path("sites/", lists.sites, name="sites"),
     path("sites/<int:pk>/", details.site, name="site"),
     path("surveys/", lists.surveys, name="surveys"),

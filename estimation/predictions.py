@@ -39,6 +39,7 @@ class Priors:
     later: float = 0  # added to the logit efficiency after pass 1
     efficiency_se: float = 0  # of the linear predictors
     abundance_se: float = 0
+    knows_habitat: bool = False  # whether the expected density depends on the site
 
     @property
     def efficiency(self) -> float:
@@ -102,6 +103,7 @@ def priors_from(
             later=model.get("later_passes", 0),
             efficiency_se=se,
             abundance_se=abundance.se,
+            knows_habitat=bool(abundance.model.get("terms")),
         )
     return None
 

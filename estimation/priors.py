@@ -54,7 +54,7 @@ class Calibrations:
                 and bool(calibration.timed_area_m2) == bool(minutes)
                 and (
                     not calibration.is_fitted
-                    or calibration.simulated == self._is_simulated(conditions)
+                    or calibration.simulated == self.is_simulated(conditions["region_id"])
                 )
             )
             if applies and (priors := priors_from(calibration, conditions, cautions)):
@@ -67,8 +67,8 @@ class Calibrations:
                 ]
         return None, cautions
 
-    def _is_simulated(self, conditions: Conditions) -> bool:
-        region = self._regions.get(conditions["region_id"])
+    def is_simulated(self, region_id: int) -> bool:
+        region = self._regions.get(region_id)
         return bool(region and region.simulated)
 
     def _localised(self, priors: Priors, conditions: Conditions, group: Group) -> Priors:

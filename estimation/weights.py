@@ -1,6 +1,7 @@
 """The mean weight of a group's fish, and the relations that give a weight for a length."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from django.db import transaction
 
@@ -25,20 +26,36 @@ def current_relations() -> dict[int, LengthWeight]:
     return {r.species_id: r for r in LengthWeight.objects.filter(published=True).order_by("pk")}
 
 
-def weigh(estimate: Estimate, fish: list[FishRecord], relation: LengthWeight | None) -> None:
+def _weights(fish: list[FishRecord], relation: LengthWeight | None) -> list[tuple[Any, ...]]:
     """A fish's own weight is used if it has one, and otherwise one predicted from its length."""
     weighed = [(row.weight_g / row.count, row.count, False) for row in fish if row.weight_g]
-    rule = relation or _own_condition(fish)
-    measured = [row for row in fish if row.length_mm and not row.weight_g and rule]
-    guessed = [(rule.weight_g(row.middle_mm), row.count, True) for row in measured if rule]
-    if not (weighed or guessed) or not estimate.estimate or estimate.is_lower_bound:
+    if not (rule := relation or (_own_condition(fish) if weighed else None)):
+        return weighed
+    measured = [row for row in fish if row.length_mm and not row.weight_g]
+    return weighed + [(rule.weight_g(row.middle_mm), row.count, True) for row in measured]
+
+
+def mean_weight_of(
+    fish: list[FishRecord], relation: LengthWeight | None, population: float
+) -> tuple[float, float] | None:
+    """In grams, with the half-width of its 95% limits on the log scale."""
+    if not (rows := _weights(fish, relation)):
+        return None
+    weights, counts, predicted = zip(*rows, strict=True)
+    return mean_weight(weights, counts, predicted, population)
+
+
+def weigh(estimate: Estimate, fish: list[FishRecord], relation: LengthWeight | None) -> None:
+    if not fish or not estimate.estimate or estimate.is_lower_bound:
         return
-    weights, counts, predicted = zip(*weighed, *guessed, strict=True)
-    estimate.mean_weight_g, estimate.weight_reach = mean_weight(
-        weights, counts, predicted, estimate.estimate
-    )
-    sources = [f"the weights of {sum(row[1] for row in weighed):,} fish"] if weighed else []
-    if guessed:
+    if not (found := mean_weight_of(fish, relation, estimate.estimate)):
+        return
+    estimate.mean_weight_g, estimate.weight_reach = found
+    weighed = sum(row.count for row in fish if row.weight_g)
+    has_rule = relation or _own_condition(fish)
+    measured = [row for row in fish if row.length_mm and not row.weight_g and has_rule]
+    sources = [f"the weights of {weighed:,} fish"] if weighed else []
+    if measured:
         estimate.length_weight = relation
         how = relation.described if relation else "the cube law, scaled to the fish weighed"
         sources.append(f"the lengths of {sum(row.count for row in measured):,} fish, by {how}")

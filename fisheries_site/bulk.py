@@ -1,18 +1,107 @@
-from collections.abc import Iterable, Sequence
-from typing import Any
+"""Writing many rows. The ORM spends far longer on building such statements than on running them."""
 
-from django.db import connection, models
+import json
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from operator import itemgetter
+from typing import Any, TypeVar
+
+from django.db import connection, connections, models
+from django.utils import timezone
+
+Item = TypeVar("Item")
+as_json = json.JSONEncoder(separators=(",", ":"), check_circular=False, allow_nan=False).encode
+
+
+def in_slices(items: Sequence[Item], size: int) -> Iterator[Sequence[Item]]:
+    return (items[start : start + size] for start in range(0, len(items), size))
 
 
 def insert_rows(model: type[models.Model], columns: Sequence[str], rows: Iterable[Any]) -> None:
-    """For plain numbers and text. Building a model for each row would take most of the time."""
+    """For plain numbers and text."""
+    if not (rows := list(rows)):
+        return
     quote = connection.ops.quote_name
     target = f"{quote(model._meta.db_table)} ({', '.join(map(quote, columns))})"
     with connection.cursor() as cursor, connection.wrap_database_errors:
         if connection.vendor == "postgresql":
             with cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                write = copy.write_row
                 for row in rows:
-                    copy.write_row(row)
+                    write(row)
         else:
             marks = ", ".join(["%s"] * len(columns))
-            cursor.executemany(f"INSERT INTO {target} VALUES ({marks})", list(rows))
+            cursor.executemany(f"INSERT INTO {target} VALUES ({marks})", rows)
+
+
+def new_ids(model: type[models.Model], count: int) -> Sequence[int]:
+    """For rows that the same transaction then inserts."""
+    if not count:
+        return []
+    table = model._meta.db_table
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            cursor.execute(
+                "SELECT nextval((SELECT pg_get_serial_sequence(%s, 'id')::regclass)) "
+                "FROM generate_series(1, %s)",
+                [table, count],
+            )
+            return [pk for (pk,) in cursor.fetchall()]
+        cursor.execute("SELECT coalesce(max(seq), 0) FROM sqlite_sequence WHERE name = %s", [table])
+        last = cursor.fetchone()[0]
+    return range(last + 1, last + 1 + count)
+
+
+def insert_models(rows: Sequence[Any]) -> None:
+    """As `bulk_create`, for rows of one model whose links' ids are set."""
+    if not rows:
+        return
+    model = type(rows[0])
+    fields = model._meta.concrete_fields
+    if model._meta.auto_field:
+        for row, pk in zip(rows, new_ids(model, len(rows)), strict=True):
+            row.id = pk
+    now = timezone.now()
+    stamps = {f.attname: now for f in fields if _is_stamp(f)}
+    for row in rows:
+        row.__dict__.update(stamps)
+        row._state.adding, row._state.db = False, connection.alias
+    read = itemgetter(*(field.attname for field in fields))
+    columns = zip(*(read(row.__dict__) for row in rows), strict=True)
+    prepared = [
+        map(prepare, column) if (prepare := _preparer(field)) else column
+        for field, column in zip(fields, columns, strict=True)
+    ]
+    insert_rows(model, [field.column for field in fields], zip(*prepared, strict=True))
+
+
+def _is_stamp(field: Any) -> bool:
+    return getattr(field, "auto_now", False) or getattr(field, "auto_now_add", False)
+
+
+def _json(value: Any) -> str | None:
+    return "[]" if value == [] else None if value is None else as_json(value)
+
+
+def _preparer(field: Any) -> Callable[[Any], Any] | None:
+    if isinstance(field, models.JSONField):
+        return _json
+    if isinstance(field, models.DateField):
+        return partial(field.get_db_prep_save, connection=connections[connection.alias])
+    return None
+
+
+def delete_rows(rows: models.QuerySet[Any]) -> None:
+    """With no cascade: whatever refers to them must have gone."""
+    meta, quote = rows.model._meta, connection.ops.quote_name
+    chosen, parameters = rows.order_by().values("pk").query.sql_with_params()
+    with connection.cursor() as cursor:
+        statement = f"DELETE FROM {quote(meta.db_table)} WHERE {quote(meta.pk.column)} IN"
+        cursor.execute(f"{statement} ({chosen})", parameters)
+
+
+def hold_lock(number: int, *, shared: bool = False) -> None:
+    """Until the transaction ends. SQLite needs none, since it has one writer at a time."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute(f"SELECT pg_advisory_xact_lock{'_shared' * shared}(%s)", [number])

@@ -1,6 +1,7 @@
 """The state of this installation: what `setup` makes, and other commands rely on."""
 
 import secrets
+from collections.abc import Callable
 from typing import Any
 
 from django.apps import apps
@@ -35,6 +36,13 @@ def load_reference_data() -> None:
     for config in reversed(list(apps.get_app_configs())):
         if hasattr(config, "load_reference_data"):
             config.load_reference_data()
+
+
+def finish_upgrade(watch: Callable[[float, str], None]) -> None:
+    """Let each app work out again whatever it derives, and a migration has left out of date."""
+    for config in reversed(list(apps.get_app_configs())):
+        if hasattr(config, "finish_upgrade"):
+            config.finish_upgrade(watch)
 
 
 def _is_set_up() -> bool:

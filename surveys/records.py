@@ -107,6 +107,11 @@ class SurveyRecord:
     efforts: list[float | None] = field(default_factory=list)
     history_warnings: list[Finding] = field(default_factory=list)  # stored with its own
 
+    @property
+    def named_species(self) -> set[int]:
+        """Those with a row, or named as looked for."""
+        return {g.species.pk for g in (*(catch.group for catch in self.catches), *self.targets)}
+
     def efforts_used(self, passes: int) -> list[float]:
         """The first passes' efforts or, if none was recorded, their minutes. All or nothing."""
         minutes = [duration_s and duration_s / 60 for duration_s in self.durations_s]

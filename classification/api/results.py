@@ -1,9 +1,9 @@
 from typing import Any
 
-from rest_framework import mixins, serializers, viewsets
+from rest_framework import mixins, serializers
 
-from classification.filters import ResultFilters
-from classification.models import GRADE_CHOICES, GRADES, NoGrade, Result, Scheme
+from classification.filters import GroupResultFilters, ResultFilters
+from classification.models import GRADE_CHOICES, GRADES, GroupResult, NoGrade, Result
 from estimation.api.replies import figure
 from estimation.models import AgeSplit, Status
 from surveys.api.views import Visible
@@ -47,6 +47,11 @@ class AssessmentSerializer(serializers.Serializer):
     probabilities = ProbabilitiesSerializer(allow_null=True)
     scheme = serializers.CharField(allow_null=True)
     calibration = serializers.CharField(allow_null=True)
+    expected_per_100m2 = figure("Of the site's habitat, where a model of that applies.")
+    relative_grade = serializers.CharField(
+        help_text="From a, the top fifth of such sites, to e; or blank."
+    )
+    relative_probabilities = serializers.DictField(child=serializers.FloatField(), allow_null=True)
 
 
 class ResultSerializer(AssessmentSerializer):
@@ -83,16 +88,31 @@ class Results(Visible, mixins.ListModelMixin):
     filterset_class = ResultFilters
 
 
-class SchemeSerializer(serializers.ModelSerializer):
-    species = serializers.CharField(source="species.name")
+class GroupResultSerializer(serializers.ModelSerializer):
+    group = serializers.CharField(source="species_group.name")
+    site = serializers.IntegerField(source="survey.site_id")
+    date = serializers.DateField(source="survey.date")
+    scheme = serializers.CharField(allow_null=True)
+    grade = OptionalChoice(GRADE_CHOICES, "The most probable class.")
+    minimum_grade = OptionalChoice(GRADE_CHOICES, "For a minimum: this grade or better.")
+    no_grade = OptionalChoice(NoGrade.choices, "Why there is no grade.")
+    probabilities = ProbabilitiesSerializer(allow_null=True)
+    message = serializers.CharField()
+    cautions = serializers.ListField(child=serializers.CharField())
+    simulated = serializers.BooleanField(source="survey.site.region.simulated")
 
     class Meta:
-        model = Scheme
-        fields = "__all__"
+        model = GroupResult
+        fields = [
+            *"survey site date species_group group caught is_lower_bound implied_zero".split(),
+            *GroupResult.FIGURES,
+            *"scheme grade minimum_grade no_grade probabilities message cautions simulated".split(),
+        ]
 
 
-class Schemes(viewsets.ReadOnlyModelViewSet):
-    """Every version of the class boundaries, in fish per 100 m², with its source."""
+class GroupResults(Visible, mixins.ListModelMixin):
+    """A result for each survey and group of species."""
 
-    queryset = Scheme.objects.select_related("species")
-    serializer_class = SchemeSerializer
+    queryset = GroupResult.objects.select_related("survey__site__region", "species_group", "scheme")
+    serializer_class = GroupResultSerializer
+    filterset_class = GroupResultFilters

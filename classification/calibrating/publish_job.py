@@ -1,7 +1,6 @@
 """Publishing or rolling back, as a job. The new results are made aside, and go in all at once."""
 
 from collections import Counter
-from collections.abc import Iterator
 from typing import Any
 
 from django.db import transaction
@@ -10,14 +9,21 @@ from django.db.models import QuerySet
 from classification.assessing import results_for
 from classification.calibrating.services import changes_for
 from classification.implied_zeros import ImpliedZeros
-from classification.models import GRADES, Publication, Result, Scheme
-from classification.services import BATCH, hold_calibrations, update_results
+from classification.models import GRADES, Publication, Result, Scheme, SpeciesGroup
+from classification.services import (
+    BATCH,
+    hold_calibrations,
+    show_changes,
+    store_results,
+    update_results,
+)
 from estimation.models import Calibration, Estimate
 from estimation.priors import Calibrations
 from estimation.services import chosen_estimators
 from fisheries_site.accounts.access import require
 from fisheries_site.accounts.models import User
 from fisheries_site.accounts.roles import Action
+from fisheries_site.bulk import in_slices
 from fisheries_site.findings import Finding, Refused
 from fisheries_site.jobs.kinds import Outcome, Progress
 from fisheries_site.jobs.models import Job
@@ -27,10 +33,6 @@ from surveys.records import load_records
 
 def _published() -> set[Calibration]:
     return set(Calibration.objects.filter(published=True))
-
-
-def _chunks(ids: list[int]) -> Iterator[list[int]]:
-    return (ids[start : start + BATCH] for start in range(0, len(ids), BATCH))
 
 
 def run(job: Job, actor: User, progress: Progress) -> Outcome:
@@ -84,7 +86,7 @@ def _regraded(
     ids: list[int], calibration: Calibration, calibrations: Calibrations, progress: Progress
 ) -> list[Result]:
     schemes, wanted, results = Scheme.objects.current(), calibration.species_nfpd_ids, []
-    for done, chunk in enumerate(_chunks(ids)):
+    for done, chunk in enumerate(in_slices(ids, BATCH)):
         progress(0.95 * done * BATCH / len(ids), f"Grading {len(ids):,} surveys")
         records = load_records(Survey.objects.filter(pk__in=chunk).select_related("site"))
         zeros = ImpliedZeros({record.survey.site_id for record in records}, schemes)
@@ -117,18 +119,21 @@ def _impact(old: list[Any], results: list[Result], added: set[Calibration]) -> d
 
 def _lock(survey_ids: list[int]) -> None:
     """Surveys first, as editors take them, or each could wait for the other."""
-    for chunk in _chunks(sorted(survey_ids)):
+    for chunk in in_slices(sorted(survey_ids), BATCH):
         rows = Survey.objects.filter(pk__in=chunk).order_by("pk").select_for_update(no_key=True)
         list(rows.values_list("pk"))
     hold_calibrations(to_change=True)
 
 
 def _swap(estimates: QuerySet[Estimate], seen: set[Any], results: list[Result]) -> None:
-    """A survey saved meanwhile has new estimates, and is graded afresh."""
+    """A survey saved meanwhile is graded afresh, as is one whose groups of species change too."""
     stale = {survey_id for _, survey_id in seen ^ set(estimates.values_list("pk", "survey_id"))}
+    grouped = estimates.filter(species__in=SpeciesGroup.members.through.objects.values("species"))
+    stale.update(grouped.values_list("survey_id", flat=True))
     fresh = [result for result in results if result.estimate.survey_id not in stale]
-    for chunk in _chunks([pk for pk, survey_id in seen if survey_id not in stale]):
+    for chunk in in_slices([pk for pk, survey_id in seen if survey_id not in stale], BATCH):
         Estimate.objects.filter(pk__in=chunk).delete()
-    Estimate.objects.bulk_create([result.estimate for result in fresh], batch_size=1_000)
-    Result.objects.bulk_create(fresh, batch_size=1_000)
-    update_results(survey_ids=stale)
+    store_results(fresh)
+    show_changes(survey_ids={survey_id for _, survey_id in seen} - stale)
+    for chunk in in_slices(sorted(stale), BATCH):
+        update_results(survey_ids=chunk)

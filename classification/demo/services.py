@@ -1,16 +1,25 @@
+from contextlib import suppress
+
 from django.db import transaction
 
 from classification.demo.simulation import STREAMS, simulate
+from classification.models import Measure, Scheme
+from classification.schemes.services import derive_scheme, put_in_use
+from classification.services import update_results
+from classification.subjects import Subjects
 from estimation.models import Calibration, EstimatorChoice
 from fisheries_site.accounts.access import require
 from fisheries_site.accounts.models import Region, User
 from fisheries_site.accounts.roles import Action
 from fisheries_site.accounts.services import create_region
+from fisheries_site.findings import Refused
 from surveys.models import Attachment, Reach, Revision, River, Site, Survey
+from surveys.services.changes import note_sites, note_surveys
 from surveys.services.reaches import SectionRow, StratumRow, save_reach
 from surveys.services.sites import save_site
-from surveys.services.surveys import approve_survey, store_surveys
+from surveys.services.surveys import set_states, store_surveys
 from surveys.species_names import SpeciesNames
+from surveys.vocabulary import State
 
 NAME = "Demonstration (simulated)"
 
@@ -29,11 +38,20 @@ def load_demonstration(*, actor: User) -> int:
     store_surveys(actor=actor, records=records, change=Revision.Change.ENTERED)
     # The last season is left for a manager to approve.
     last_year = max(record.survey.date.year for record in records)
-    for record in records:
-        if record.survey.date.year < last_year:
-            approve_survey(actor=actor, survey=record.survey)
+    set_states(actor, [r.survey for r in records if r.survey.date.year < last_year], State.APPROVED)
+    _derive_schemes(actor, [record.survey.pk for record in records])
     _add_reach(actor, region)
     return len(records)
+
+
+def _derive_schemes(actor: User, survey_ids: list[int]) -> None:
+    for group in Subjects().groups(simulated=True):
+        with suppress(Refused):  # a group of the users' own may have no fish here
+            put_in_use(
+                derive_scheme(actor=actor, subject=group, measure=Measure.DENSITY, simulated=True)
+            )
+    coarse = Survey.objects.filter(pk__in=survey_ids).exclude(group_results=None)
+    update_results(survey_ids=list(coarse.values_list("pk", flat=True)))
 
 
 def _add_reach(actor: User, region: Region) -> None:
@@ -54,8 +72,11 @@ def remove_demonstration(*, actor: User) -> bool:
     ever = Revision.objects.filter(subject=Revision.Subject.SURVEY, region__simulated=True)
     for linked in (Attachment, EstimatorChoice):
         linked.objects.filter(survey_id__in=ever.values("subject_id")).delete()
+    note_surveys(Survey.objects.in_region(simulated=True))
+    note_sites(Site.objects.in_region(simulated=True))
     for model in (Survey, Reach, Site, River):
         model.objects.in_region(simulated=True).delete()
-    Calibration.objects.filter(simulated=True).delete()
+    for versioned in (Calibration, Scheme):
+        versioned.objects.filter(simulated=True).delete()
     removed, _ = Region.objects.filter(simulated=True).delete()
     return bool(removed)

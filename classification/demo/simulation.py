@@ -55,6 +55,10 @@ STREAMS = [
         *("River Willowmere", (54.12, -2.46), 7.0, 7.0, 3, 480, False, 0.0),
         {"Roach": 9, "Chub": 2.5, "Dace": 4, "Perch": 1.6, "Gudgeon": 3, "Pike": 0.3},
     ),
+    Stream(
+        *("Long Drain", (53.98, -2.62), 5.0, 5.0, 1.5, 620, False, -0.08),
+        {"Roach": 14, "Common bream": 2, "Chub": 1.5, "Gudgeon": 2},
+    ),
 ]
 
 

@@ -1,16 +1,36 @@
 from classification.models.assessments import Assessment
 from classification.models.calibrating import CalibrationCheck, Publication
-from classification.models.results import NoGrade, Result
-from classification.models.schemes import GRADE_CHOICES, GRADES, PROBABILITY_FIELDS, Scheme
+from classification.models.groups import SpeciesGroup
+from classification.models.histories import RegradingPart, SiteHistory, SiteHoldings
+from classification.models.results import GroupResult, NoGrade, Result
+from classification.models.schemes import (
+    BOUNDARIES,
+    GRADE_CHOICES,
+    GRADES,
+    PROBABILITY_FIELDS,
+    RELATIVE_GRADES,
+    Measure,
+    Scheme,
+    fish_code,
+)
 
 __all__ = [
+    "BOUNDARIES",
     "GRADES",
     "GRADE_CHOICES",
     "PROBABILITY_FIELDS",
+    "RELATIVE_GRADES",
     "Assessment",
     "CalibrationCheck",
+    "GroupResult",
+    "Measure",
     "NoGrade",
     "Publication",
+    "RegradingPart",
     "Result",
     "Scheme",
+    "SiteHistory",
+    "SiteHoldings",
+    "SpeciesGroup",
+    "fish_code",
 ]

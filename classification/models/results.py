@@ -1,9 +1,19 @@
 from django.db import models
 from django.db.models import Q
 
-from classification.models.schemes import GRADE_CHOICES, GRADES, PROBABILITY_FIELDS, Scheme
+from classification.models.groups import SpeciesGroup
+from classification.models.schemes import (
+    GRADE_CHOICES,
+    GRADES,
+    PROBABILITY_FIELDS,
+    RELATIVE_GRADES,
+    Scheme,
+)
 from estimation.models import Calibration, Estimate
 from fisheries_site.accounts.access import RegionalQuerySet
+from surveys.models import Survey
+
+ALMOST_CERTAIN = 1 - 1e-12
 
 
 class NoGrade(models.TextChoices):
@@ -14,6 +24,8 @@ class NoGrade(models.TextChoices):
     CATCH_EFFORT = "catch_effort", "Catch and effort gives no probabilities"
     NO_RECAPTURES = "no_recaptures", "No marked fish were recaptured"
     NO_CALIBRATION = "no_calibration", "One pass, and no calibration applies"
+    INCOMPLETE = "incomplete", "Not every species of the group was counted"
+    NO_WEIGHTS = "no_weights", "Some species have no weights"
 
 
 class ResultQuerySet(RegionalQuerySet["Result"]):
@@ -30,16 +42,9 @@ class ResultQuerySet(RegionalQuerySet["Result"]):
         )
 
 
-class Result(models.Model):
-    """What an estimate means: its grade, or why it has none. It can always be rebuilt."""
+class Graded(models.Model):
+    """A grade and the probability of each class, or why there is none."""
 
-    estimate = models.OneToOneField(
-        Estimate, primary_key=True, on_delete=models.CASCADE, related_name="result"
-    )
-    scheme = models.ForeignKey(Scheme, null=True, on_delete=models.PROTECT, related_name="+")
-    calibration = models.ForeignKey(
-        Calibration, null=True, on_delete=models.PROTECT, related_name="+"
-    )
     grade = models.CharField(max_length=1, choices=GRADE_CHOICES, blank=True)
     minimum_grade = models.CharField(max_length=1, choices=GRADE_CHOICES, blank=True)
     no_grade = models.CharField(max_length=20, choices=NoGrade, blank=True)
@@ -49,25 +54,18 @@ class Result(models.Model):
     p_d = models.FloatField(null=True)
     p_e = models.FloatField(null=True)
     p_f = models.FloatField(null=True)
-    posterior_lower = models.FloatField(null=True)
-    posterior_upper = models.FloatField(null=True)
-    in_shares = models.BooleanField(default=True)  # whether dashboards may count its grade
     explanation = models.TextField(blank=True)
     cautions = models.JSONField(default=list)
 
-    objects = ResultQuerySet.as_manager()
-
     class Meta:
+        abstract = True
         constraints = [
             models.CheckConstraint(
                 condition=Q(grade__in=list(GRADES), no_grade="", scheme__isnull=False)
                 | (Q(grade="") & ~Q(no_grade="")),
-                name="result_graded_or_explained",
+                name="%(class)s_graded_or_explained",
             )
         ]
-
-    def __str__(self) -> str:
-        return f"{self.estimate}: {self.grade or 'no grade'}"
 
     @property
     def probabilities(self) -> dict[str, float] | None:
@@ -78,6 +76,51 @@ class Result(models.Model):
     def confidence(self) -> float | None:
         """The probability of the grade given."""
         return getattr(self, f"p_{self.grade.lower()}") if self.grade else None
+
+    def take_probabilities(self, probabilities: list[float]) -> None:
+        best = probabilities.index(max(probabilities))
+        if best > 0:
+            # Only A can be certain: more fish than any other class holds are always possible.
+            probabilities[best] = min(probabilities[best], ALMOST_CERTAIN)
+        self.grade = GRADES[best]
+        self.p_a, self.p_b, self.p_c, self.p_d, self.p_e, self.p_f = probabilities
+
+
+class Result(Graded):
+    """What an estimate means: its grade, or why it has none. It can always be rebuilt."""
+
+    estimate = models.OneToOneField(
+        Estimate, primary_key=True, on_delete=models.CASCADE, related_name="result"
+    )
+    scheme = models.ForeignKey(Scheme, null=True, on_delete=models.PROTECT, related_name="+")
+    calibration = models.ForeignKey(
+        Calibration, null=True, on_delete=models.PROTECT, related_name="+"
+    )
+    posterior_lower = models.FloatField(null=True)
+    posterior_upper = models.FloatField(null=True)
+    in_shares = models.BooleanField(default=True)  # whether dashboards may count its grade
+    # Where a model expects a density of the site's habitat, the chances of a to e.
+    expected_per_100m2 = models.FloatField(null=True)
+    relative_chances = models.JSONField(null=True)
+
+    objects = ResultQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        return f"{self.estimate}: {self.grade or 'no grade'}"
+
+    @property
+    def relative_probabilities(self) -> dict[str, float] | None:
+        chances = self.relative_chances
+        return dict(zip(RELATIVE_GRADES, chances, strict=True)) if chances else None
+
+    @property
+    def relative_confidence(self) -> float | None:
+        return max(self.relative_chances) if self.relative_chances else None
+
+    @property
+    def relative_grade(self) -> str:
+        chances = self.relative_chances
+        return RELATIVE_GRADES[chances.index(max(chances))] if chances else ""
 
     @property
     def shows_posterior(self) -> bool:
@@ -136,9 +179,7 @@ class Result(models.Model):
     def small_print(self) -> list[str]:
         """What holds for every result from this calibration and scheme."""
         notes = [self.calibration.caveat] if self.calibration else []
-        if self.scheme and self.scheme.second_hand:
-            notes.append("The class boundaries are second-hand, not checked against R&D Note 206.")
-        return list(filter(None, notes))
+        return list(filter(None, [*notes, self.scheme.caveat if self.scheme else ""]))
 
     @property
     def message(self) -> str:
@@ -153,3 +194,46 @@ class Result(models.Model):
                 ],
             )
         )
+
+
+class GroupResultQuerySet(RegionalQuerySet["GroupResult"]):
+    region_path = "survey__site__region__"
+
+
+class GroupResult(Graded):
+    """What a survey found of a group of species. It can always be rebuilt."""
+
+    # The unique constraint is its index.
+    survey = models.ForeignKey(Survey, models.CASCADE, related_name="group_results", db_index=False)
+    species_group = models.ForeignKey(SpeciesGroup, models.CASCADE, related_name="+")
+    group_version = models.PositiveIntegerField()
+    scheme = models.ForeignKey(Scheme, models.CASCADE, null=True, related_name="+")
+    caught = models.PositiveIntegerField()
+    implied_zero = models.BooleanField(default=False)
+    is_lower_bound = models.BooleanField(default=False)  # the figures are then the catch's
+    density_per_100m2 = models.FloatField(null=True)
+    density_lower = models.FloatField(null=True)
+    density_upper = models.FloatField(null=True)
+    biomass_g_per_100m2 = models.FloatField(null=True)
+    biomass_lower = models.FloatField(null=True)
+    biomass_upper = models.FloatField(null=True)
+
+    objects = GroupResultQuerySet.as_manager()
+
+    FIGURES = (
+        *("density_per_100m2", "density_lower", "density_upper"),
+        *("biomass_g_per_100m2", "biomass_lower", "biomass_upper"),
+    )
+
+    class Meta(Graded.Meta):
+        constraints = [
+            *Graded.Meta.constraints,
+            models.UniqueConstraint(fields=["survey", "species_group"], name="group_result_unique"),
+        ]
+
+    def __str__(self) -> str:
+        return str(self.species_group)
+
+    @property
+    def message(self) -> str:
+        return f"{self.explanation} {self.scheme.caveat if self.scheme else ''}".strip()

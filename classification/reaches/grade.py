@@ -77,6 +77,6 @@ def grades(
             | {"density_per_100m2": middle, "density_lower": lower, "density_upper": upper}
             | {"scheme": str(scheme)}
         )
-    if scheme.second_hand:
-        notes.append("The class boundaries are second-hand, not checked against R&D Note 206.")
+    if scheme.caveat:
+        notes.append(scheme.caveat)
     return rows[::-1], notes

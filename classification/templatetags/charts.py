@@ -7,18 +7,21 @@ from typing import Any
 
 from django import template
 
-from classification.models import GRADES, Result
-from classification.shares import Tally
+from classification.dashboards.scope import SURE
+from classification.dashboards.shares import Tally
+from classification.histories import REASONS
+from classification.models import RELATIVE_GRADES, GroupResult, Result, Scheme
 from fisheries_site.charting import as_percent, round_up
 from surveys.records import CatchRecord
 
 register = template.Library()
 
 PLOT_HEIGHT, PLOT_TOP = 150, 14
+FIFTHS = ("top fifth", "second fifth", "middle fifth", "fourth fifth", "bottom fifth")
 
 
 @register.inclusion_tag("classification/parts/probability_chart.html")
-def probability_chart(result: Result) -> dict[str, Any]:
+def probability_chart(result: Result | GroupResult) -> dict[str, Any]:
     probabilities = result.probabilities or {}
     ranges = result.scheme.class_ranges() if result.scheme else []
     bars = [
@@ -28,22 +31,48 @@ def probability_chart(result: Result) -> dict[str, Any]:
     return {"bars": bars, "result": result}
 
 
-@register.inclusion_tag("classification/parts/share_bar.html")
+@register.inclusion_tag("classification/dashboards/parts/share_bar.html")
 def share_bar(tally: Tally) -> dict[str, Any]:
+    """By the expected counts."""
     segments, start = [], 0.0
-    for grade in GRADES:
-        if tally.grades[grade]:
-            share = tally.grades[grade] / tally.graded_sites
+    for grade, expected in tally.expected.items():
+        if expected and (share := expected / tally.graded_sites) > 0.002:
+            middle = as_percent(start + share / 2) if share >= 0.06 else None
             segments.append(
                 {
                     "grade": grade,
                     "x": as_percent(start),
                     "width": as_percent(share),
-                    "middle": as_percent(start + share / 2) if share >= 0.06 else None,
+                    "middle": middle,
                 }
             )
             start += share
     return {"segments": segments}
+
+
+@register.filter
+def classes(tally: Tally, scheme: Scheme | None = None) -> list[dict[str, Any]]:
+    """Each class with its two counts, and what it means."""
+    meanings = scheme.class_ranges() if scheme else [*FIFTHS, ""]
+    return [
+        {"grade": grade, "count": count, "expected": tally.expected[grade], "meaning": meaning}
+        for (grade, count), meaning in zip(tally.grades.items(), meanings, strict=False)
+    ]
+
+
+@register.filter
+def fifth(relative_grade: str) -> str:
+    return FIFTHS[RELATIVE_GRADES.index(relative_grade)]
+
+
+@register.filter
+def reason(code: str) -> str:
+    return REASONS[code]
+
+
+@register.filter
+def is_doubtful(probability: float) -> bool:
+    return probability < SURE
 
 
 @register.inclusion_tag("classification/parts/history_chart.html")

@@ -6,6 +6,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.text import capfirst
 
+from classification.dashboards.filters import KEPT
+from classification.dashboards.links import Links
 from classification.models import Result
 from classification.views.lists import summarise
 from estimation.comparison import compare
@@ -50,6 +52,11 @@ def _as_recorded(record: SurveyRecord) -> list[dict[str, Any]]:
     return rows + [row(label, values) for label, values in measures.items() if any(values)]
 
 
+def _links(request: HttpRequest, site: Site) -> Links:
+    """Back up to the dashboards, with the filters that led here."""
+    return Links({name: request.GET[name] for name in KEPT if request.GET.get(name)}, site)
+
+
 def survey(request: HttpRequest, pk: int) -> HttpResponse:
     survey = visible_survey(request, pk)
     record = load_record(survey)
@@ -60,6 +67,10 @@ def survey(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "survey": survey,
         "record": record,
+        "links": _links(request, survey.site),
+        "groups": survey.group_results.select_related("species_group", "scheme").order_by(
+            "species_group__name"
+        ),
         "featured": featured,
         "others": [result for result in results if result not in featured],
         "recorded": _as_recorded(record),
@@ -89,6 +100,7 @@ def site(request: HttpRequest, pk: int) -> HttpResponse:
         histories[str(result.estimate)].append(result)
     context = {
         "site": site,
+        "links": _links(request, site),
         "facts": _facts(
             site, (name for name in Site.OBSERVED if name != "name" and "notes" not in name)
         ),

@@ -1,4 +1,4 @@
-"""The filter bar of the lists, the dashboard and the download."""
+"""The filter bar of the lists and their downloads."""
 
 from typing import Any
 
@@ -32,13 +32,8 @@ class FilterBar(forms.Form):
         choices=[("unclear", "Unclear, so not graded"), ("automatic", "Split automatically")],
         required=False,
     )
-    counting = forms.ChoiceField(
-        label="Surveys",
-        choices=[("", "All submitted"), ("approved", "Approved only")],
-        required=False,
-    )
 
-    def __init__(self, request: HttpRequest, *names: str, any_year: str = "Any year") -> None:
+    def __init__(self, request: HttpRequest, *names: str) -> None:
         super().__init__(request.GET)
         self.user = actor_of(request)
         self.fields["site"].queryset = Site.objects.visible_to(self.user)  # type: ignore[attr-defined]
@@ -51,7 +46,7 @@ class FilterBar(forms.Form):
         self.is_valid()
         if "year" in names:
             years = survey_years(self.user, {"region": self.chosen.get("region")})
-            self.fields["year"].widget.choices = [("", any_year), *((y, str(y)) for y in years)]
+            self.fields["year"].widget.choices = [("", "Any year"), *((y, str(y)) for y in years)]
 
     @property
     def chosen(self) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import render
 
 from classification.downloads import content_of, sites_for
-from classification.models import Result
+from classification.models import GroupResult, Result
 from classification.views.filtering import FilterBar
 from estimation.models import AgeSplit, Estimate
 from fisheries_site.downloads import download
@@ -19,13 +19,15 @@ SURVEY_FILTERS = ("q", "region", "year", "method", "state", "site")
 
 def summarise(surveys: list[Survey]) -> list[dict[str, Any]]:
     """What a list shows of each survey, in a fixed number of queries."""
-    graded = defaultdict(list)
+    graded: dict[int, list[tuple[str, Result | GroupResult]]] = defaultdict(list)
+    has_some = ~Q(grade="") | ~Q(minimum_grade="")
     results = Result.objects.filter(estimate__survey__in=surveys, in_shares=True)
-    results = results.filter(~Q(grade="") | ~Q(minimum_grade="")).select_related(
-        "estimate__species"
-    )
+    results = results.filter(has_some).select_related("estimate__species", "scheme")
     for result in results.order_by("estimate__species__name", "estimate__age_class"):
-        graded[result.estimate.survey_id].append(result)
+        graded[result.estimate.survey_id].append((str(result.estimate), result))
+    groups = GroupResult.objects.filter(has_some, survey__in=surveys)
+    for group in groups.select_related("species_group", "scheme").order_by("species_group__name"):
+        graded[group.survey_id].append((str(group), group))
     passes = Pass.objects.filter(survey__in=surveys).values_list("survey").order_by()
     counts = PassCount.objects.filter(catch__survey__in=surveys).values_list("catch__survey")
     pass_counts, fish = dict(passes.annotate(Count("pk"))), dict(counts.annotate(Sum("count")))

@@ -66,6 +66,18 @@ class PopulationDistribution(ABC):
         missed = first_true(lambda m, rows: self._cdf(m, rows) >= probability, in_head)
         return self.total + missed
 
+    def quantiles(self, levels: Floats) -> Floats:
+        """Surveys × rising levels. It is exact in the head, and interpolates in the tail."""
+        missed = np.empty((len(self.total), len(levels)))
+        for row, (head, whole) in enumerate(zip(self._head, self._sum, strict=True)):
+            missed[row] = np.searchsorted(head, levels * whole)
+            if missed[row, -1] == HEAD:
+                far = missed[row] == HEAD
+                edges = self._start[row] + self._step[row] * np.arange(PANELS + 1)
+                logs = np.interp(levels[far] * whole - head[-1], self._tail[row], edges)
+                missed[row, far] = np.round(np.exp(logs))
+        return self.total[:, None] + missed
+
     def interval(self) -> Interval:
         """Equal-tailed 95% limits."""
         return Interval(self.quantile(TAIL), self.quantile(1 - TAIL))

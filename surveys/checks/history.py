@@ -1,7 +1,7 @@
 """Warnings that come from setting surveys beside those already stored."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from django.db.models import Count, Q
 
@@ -15,8 +15,8 @@ TELLING_CATCH = 10  # fewer fish than this repeat, or vanish, by chance
 KNOWN_RIVER, KNOWN_SITE = 5, 3  # the surveys that make a history
 FAR = 5  # times the highest catch before, or under the lowest
 
-# Higher layers add their own, for one survey that has no errors.
-REGISTERED: list[Callable[[SurveyRecord], Iterable[Finding]]] = []
+# Higher layers add their own, which give the findings of each of some surveys.
+REGISTERED: list[Callable[[Sequence[SurveyRecord]], list[list[Finding]]]] = []
 
 
 def check_history(records: Sequence[SurveyRecord]) -> list[list[Finding]]:
@@ -35,7 +35,10 @@ def check_history(records: Sequence[SurveyRecord]) -> list[list[Finding]]:
         for index, catch in enumerate(record.catches):
             found += rivers.newcomer(record, catch, f"catches[{index}].species")
             found += _far_from_history(record, catch, others, f"catches[{index}].counts[0]")
-        findings.append(found + [finding for check in REGISTERED for finding in check(record)])
+        findings.append(found)
+    for check in REGISTERED:
+        for found, more in zip(findings, check(records), strict=True):
+            found += more
     return findings
 
 

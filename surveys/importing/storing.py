@@ -1,5 +1,6 @@
 """Writing what an import has checked."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -19,18 +20,20 @@ from surveys.importing.planning import WRITTEN, Planner
 from surveys.importing.site_matching import SitePlan
 from surveys.models import Revision, Survey
 from surveys.services.species import add_species
-from surveys.services.surveys import set_state, store_surveys
+from surveys.services.surveys import set_states, store_surveys
 from surveys.vocabulary import State
 
 NewSurveys = Sequence[tuple[Survey, dict[str, Any]]]  # each with the values that its file gave
 
 
 def restore_reviews(actor: User, surveys: NewSurveys, job: Job | None) -> None:
+    alike = defaultdict(list)
     for survey, values in surveys:
         state = values.get("review_state", State.SUBMITTED)
         if state != State.SUBMITTED and can(actor, Action.APPROVE, survey.site.region_id):
-            comment = values.get("review_comment", "")[: Revision.MAX_COMMENT]
-            set_state(actor, survey, state, comment, job)
+            alike[state, values.get("review_comment", "")[: Revision.MAX_COMMENT]].append(survey)
+    for (state, comment), own in alike.items():
+        set_states(actor, own, state, comment, job)
 
 
 # What gives new surveys the standing that a full export recorded. Higher layers add their own.

@@ -25,7 +25,9 @@ class StoredSurveys:
             Q(source_id__in=[entry.source_id for entry in entries if entry.source_id])
             | (Q(site__in=site_ids) & (Q(date__in=dates) | Q(edited_here=True)))
         ).select_related("site")
-        surveys = list(nearby.select_for_update(of=["self"]) if lock else nearby)
+        surveys = list(
+            nearby.order_by("pk").select_for_update(of=["self"], no_key=True) if lock else nearby
+        )
         self.by_source_id = {survey.source_id: survey for survey in surveys if survey.source_id}
         own = [survey for survey in surveys if not survey.source_id]
         by_identity = _former_identities(own) | {_identity(survey): survey for survey in own}

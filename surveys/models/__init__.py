@@ -1,5 +1,6 @@
 from surveys.models.attachments import Attachment
 from surveys.models.catches import Catch, Pass, PassCount, Target
+from surveys.models.changes import Change
 from surveys.models.entry import Draft, Submission
 from surveys.models.fish import Fish
 from surveys.models.imports import ColumnMatch, HeldMeasurements
@@ -12,6 +13,7 @@ from surveys.models.surveys import Survey, SurveyWarning
 __all__ = [
     "Attachment",
     "Catch",
+    "Change",
     "ColumnMatch",
     "Draft",
     "Fish",

@@ -11,6 +11,7 @@ from fisheries_site.findings import Finding, Refused
 from surveys.history import record_from
 from surveys.models import Revision, Site, Survey
 from surveys.records import load_records
+from surveys.services.changes import note_sites
 from surveys.services.sites import save_site, site_content, store_sites
 from surveys.services.surveys import refuse_twin, store_surveys
 
@@ -107,6 +108,7 @@ def merge_sites(*, actor: User, duplicate: Site, into: Site) -> Site:
     ).save()
     ending = gone | {"merged_into": into.pk}
     Revision.of(duplicate, duplicate.region_id, Revision.Change.DELETED, actor, ending).save()
+    note_sites(Site.objects.filter(pk=duplicate.pk))
     duplicate.delete()
     return into
 

@@ -14,6 +14,7 @@ from surveys.checks import check_site
 from surveys.checks.values import check_text
 from surveys.grid import parse_grid_reference
 from surveys.models import Revision, River, Site, Survey
+from surveys.services.changes import note_sites, note_surveys
 from surveys.services.versions import refuse_unseen_change
 from surveys.signals import surveys_changed
 from surveys.words import name_key, tidy
@@ -103,6 +104,9 @@ def store_sites(*, actor: User, sites: Sequence[Site], change: str, job: Job | N
     for site in sites:
         if before := stored.get(site.pk):
             require(actor, Action.EDIT, before.region_id)
+            if site.region.pk != before.region_id:
+                note_sites(Site.objects.filter(pk=site.pk))
+                note_surveys(before.surveys.all())
             site.version = before.version + 1
             site.save()
             if any(
@@ -114,6 +118,7 @@ def store_sites(*, actor: User, sites: Sequence[Site], change: str, job: Job | N
         Revision.of(site, site.region_id, change, actor, site_content(site), job=job)
         for site in sites
     )
+    note_sites(Site.objects.filter(pk__in=[site.pk for site in sites]))
     if ids := list(Survey.objects.filter(site__in=regrade).values_list("pk", flat=True)):
         surveys_changed.send(Survey, ids=ids)
 
@@ -124,4 +129,5 @@ def delete_site(*, actor: User, site: Site) -> None:
     if site.surveys.exists():
         raise Refused(Finding("has_surveys", "", f"{site} has surveys, so it cannot be deleted."))
     Revision.of(site, site.region_id, Revision.Change.DELETED, actor, site_content(site)).save()
+    note_sites(Site.objects.filter(pk=site.pk))
     site.delete()

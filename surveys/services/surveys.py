@@ -7,12 +7,14 @@ from django.db import IntegrityError, transaction
 from fisheries_site.accounts.access import require
 from fisheries_site.accounts.models import User
 from fisheries_site.accounts.roles import Action
+from fisheries_site.bulk import insert_models
 from fisheries_site.findings import Finding, Refused, refuse_errors
 from fisheries_site.jobs.models import Job
 from surveys.checks import check_history, check_survey
-from surveys.models import Revision, Survey, SurveyWarning
-from surveys.records import SurveyRecord, load_record
+from surveys.models import Revision, Site, Survey, SurveyWarning
+from surveys.records import SurveyRecord, load_record, load_records
 from surveys.services.catches import store_catches
+from surveys.services.changes import note_surveys
 from surveys.services.versions import refuse_unseen_change
 from surveys.signals import surveys_changed
 from surveys.vocabulary import State
@@ -83,7 +85,8 @@ def refuse_twin(survey: Survey) -> None:
 
 
 def locked(survey: Survey, version: int | None) -> Survey:
-    stored = Survey.objects.select_for_update().filter(pk=survey.pk).first()
+    # Not its key, which a regrading that holds its site may be linking new results to.
+    stored = Survey.objects.select_for_update(no_key=True).filter(pk=survey.pk).first()
     if stored is None:
         raise Refused(Finding("deleted", "", "Someone has deleted this survey."))
     refuse_unseen_change("survey", stored.version, version)
@@ -105,7 +108,9 @@ def store_surveys(
     surveys = [record.survey for record in records]
     stored = Survey.objects.filter(pk__in=[survey.pk for survey in surveys if survey.pk])
     old_site_ids = dict(stored.values_list("pk", "site_id"))
-    left_site_ids = set()
+    moved = [s.pk for s in surveys if s.pk and s.site.pk != old_site_ids[s.pk]]
+    left_site_ids = {old_site_ids[pk] for pk in moved}
+    note_surveys(stored.filter(pk__in=moved))
     for survey in surveys:
         for name, field in Survey.READINGS.items():
             setattr(survey, field, survey.readings_of(name))
@@ -113,8 +118,9 @@ def store_surveys(
             survey.version += 1
             survey.state = State.SUBMITTED
             survey.save(force_update=True)
-            left_site_ids |= {old_site_ids[survey.pk]} - {survey.site_id}
-    Survey.objects.bulk_create([survey for survey in surveys if survey.pk is None])
+        else:
+            survey.site = survey.site  # which may have been stored since it was given
+    insert_models([survey for survey in surveys if survey.pk is None])
     store_catches(records)
 
     earlier = SurveyWarning.objects.filter(survey__in=old_site_ids)
@@ -130,8 +136,9 @@ def store_surveys(
         )
         for survey, found in warnings
     )
-    Revision.objects.bulk_create(revision_of(record, change, actor, job=job) for record in records)
-    surveys_changed.send(Survey, ids=[s.pk for s in surveys], left_site_ids=left_site_ids)
+    insert_models([revision_of(record, change, actor, job=job) for record in records])
+    ids = [survey.pk for survey in surveys]
+    surveys_changed.send(Survey, ids=ids, records=records, left_site_ids=left_site_ids)
 
 
 def revision_of(
@@ -146,12 +153,20 @@ def revision_of(
 def set_state(
     actor: User, survey: Survey, state: str, comment: str = "", job: Job | None = None
 ) -> None:
-    """For a survey that the caller has locked."""
-    was, survey.state = survey.state, state
-    survey.save(update_fields=["state", "updated_at"])
-    if State.RETURNED in (was, state):  # its neighbours do not borrow from a returned survey
-        surveys_changed.send(Survey, ids=[survey.pk])
-    revision_of(load_record(survey), state, actor, comment, job).save()
+    set_states(actor, [survey], state, comment, job)
+
+
+def set_states(
+    actor: User, surveys: Sequence[Survey], state: str, comment: str = "", job: Job | None = None
+) -> None:
+    """For surveys that the caller has locked."""
+    # Its neighbours do not borrow from a returned survey.
+    regraded = {survey.pk for survey in surveys if State.RETURNED in (survey.state, state)}
+    for survey in surveys:
+        survey.state = state
+        survey.save(update_fields=["state", "updated_at"])
+    surveys_changed.send(Survey, ids=regraded, reviewed_ids={s.pk for s in surveys} - regraded)
+    insert_models([revision_of(r, state, actor, comment, job) for r in load_records(surveys)])
 
 
 @transaction.atomic
@@ -183,5 +198,8 @@ def delete_survey(*, actor: User, survey: Survey) -> None:
     revision = revision_of(record, Revision.Change.DELETED, actor, str(survey))
     revision.content |= {"version": survey.version, "edited_here": survey.edited_here}
     revision.save()
+    note_surveys(Survey.objects.filter(pk=survey.pk))
+    # Its results go with it, so wait for anyone who is rebuilding them.
+    Site.objects.select_for_update(no_key=True).get(pk=survey.site_id)
     survey.delete()
     surveys_changed.send(Survey, ids=[], left_site_ids={survey.site_id})

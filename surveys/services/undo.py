@@ -18,6 +18,7 @@ from fisheries_site.jobs.services import let_others_write, queue_job
 from surveys.history import record_from
 from surveys.models import Attachment, HeldMeasurements, Revision, River, Site, Survey
 from surveys.records import SurveyRecord, load_records
+from surveys.services.changes import note_sites, note_surveys
 from surveys.services.sites import river_named, site_content, store_sites
 from surveys.services.surveys import set_state, store_surveys
 from surveys.signals import surveys_changed
@@ -156,7 +157,8 @@ def _undo_surveys(undoing: Undoing, ids: list[int]) -> None:
         Revision.of(survey, survey.site.region_id, Change.UNDONE, actor, {}, job=job)
         for survey in removed
     )
-    Survey.objects.filter(pk__in=[survey.pk for survey in removed]).delete()
+    note_surveys(gone := Survey.objects.filter(pk__in=[survey.pk for survey in removed]))
+    gone.delete()
     surveys_changed.send(Survey, ids=[], left_site_ids={survey.site_id for survey in removed})
     undoing.tally.update({"survey removed": len(removed), "survey put back": len(reverted)})
 
@@ -194,7 +196,8 @@ def _undo_sites(undoing: Undoing, ids: list[int]) -> None:
         Revision.of(site, site.region_id, Change.UNDONE, actor, site_content(site), job=job)
         for site in removed
     )
-    Site.objects.filter(pk__in=[site.pk for site in removed]).delete()
+    note_sites(gone := Site.objects.filter(pk__in=[site.pk for site in removed]))
+    gone.delete()
     River.objects.filter(pk__in=[pk for pk in river_ids if pk], sites=None, reaches=None).delete()
     undoing.tally.update({"site removed": len(removed), "site put back": len(reverted)})
 

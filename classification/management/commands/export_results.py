@@ -5,7 +5,7 @@ from typing import Any
 
 from django.core.management import CommandError
 
-from classification.exports import result_rows
+from classification.exports import group_rows, result_rows
 from fisheries_site.accounts.models import Region, User
 from fisheries_site.downloads import csv_lines
 from fisheries_site.installation import InstalledCommand
@@ -29,10 +29,16 @@ class Command(InstalledCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--region", metavar="NAME", help="only this region")
+        parser.add_argument(
+            "--groups",
+            action="store_true",
+            help="a row for each survey and group of species instead",
+        )
 
     def handle(self, *args: Any, region: str | None, **options: Any) -> None:
         filters = region_filter(region)
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8")
-        for line in csv_lines(result_rows(select(Survey.objects, User.command_line(), filters))):
+        rows = group_rows if options["groups"] else result_rows
+        for line in csv_lines(rows(select(Survey.objects, User.command_line(), filters))):
             self.stdout.write(line, ending="")

@@ -1,16 +1,17 @@
 from typing import Any
 
-from classification.services import BATCH, update_results
+from django.core.management import CommandError
+
 from fisheries_site.installation import InstalledCommand
-from surveys.models import Survey
+from fisheries_site.jobs.models import Job
+from fisheries_site.jobs.runner import run_here
 
 
 class Command(InstalledCommand):
-    help = "Estimate and grade every survey again, from what was observed."
+    help = "Estimate and grade every survey again. On PostgreSQL, any idle workers share the work."
 
     def handle(self, *args: Any, **options: Any) -> None:
-        ids = list(Survey.objects.order_by("site_id", "pk").values_list("pk", flat=True))
-        for start in range(0, len(ids), BATCH):
-            self.report_progress(f"{start / len(ids):4.0%} Grading {len(ids):,} surveys")
-            update_results(survey_ids=ids[start : start + BATCH])
-        self.stdout.write(f"Rebuilt the results of {len(ids):,} surveys.")
+        job = run_here(kind="rebuild", title="Rebuild every result", arguments={}, watch=self.watch)
+        if job.status != Job.Status.DONE:
+            raise CommandError(job.message)
+        self.stdout.write(job.message)

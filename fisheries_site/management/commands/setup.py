@@ -22,6 +22,7 @@ class Command(BaseCommand):
         installation.create_data_folder()
         call_command("migrate", verbosity=0, interactive=False)
         installation.load_reference_data()
+        installation.finish_upgrade(lambda _, message: self.stderr.write(message, style_func=str))
         call_command("collectstatic", verbosity=0, interactive=False, ignore=UNUSED_STATIC)
         self.password = create_first_administrator()
         if self.password:
