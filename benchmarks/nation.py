@@ -28,6 +28,7 @@ SPECIES = np.array(
         *[(201, 0.002, 0.3, 0.3, 300), (196, 0.002, 0.25, 1, 120), (151, 0.004, 0.15, 0.4, 350)],
     ]
 )
+SLENDER = [241, 286, 213]
 SITE_HEADER = "SITE_ID,NEW_AREA_NAME,SITE_RANKED_NGR,SITE_RANKED_EASTING,SITE_RANKED_NORTHING"
 COUNT_HEADER = (
     "DATA_OWNER,COUNTRY,SITE_ID,SITE_NAME,NEW_AREA_NAME,SITE_PARENT_ID,SITE_PARENT_NAME,SURVEY_ID,"
@@ -112,7 +113,8 @@ class Nation:
 
     def site_rows(self) -> Iterator[str]:
         for n, reference in enumerate(self._grid_references()):
-            yield f"{n + 1},Simulated area {self.region[n] + 1},{reference},{self.east[n]},{self.north[n]}"
+            position = f"{reference},{self.east[n]},{self.north[n]}"
+            yield f"{n + 1},Simulated area {self.region[n] + 1},{position}"
 
     def _survey_cells(self) -> Iterator[str]:
         references, random = self._grid_references(), self.random
@@ -153,7 +155,7 @@ class Nation:
             typical = np.where(is_salmonid & (random.random(len(run)) < 0.55), 60, species[:, 4])
             mm = (typical * random.lognormal(0, np.where(is_salmonid, 0.11, 0.18))).astype(int)
             grams = (
-                np.where(species[:, 0] == 241, 0.2, 1.2)
+                np.where(np.isin(species[:, 0], SLENDER), 0.5, 1.2)
                 * 1e-5
                 * mm**3.0
                 * random.lognormal(0, 0.08, len(run))
@@ -171,7 +173,8 @@ class Nation:
                 *(c.tolist() for c in columns), strict=True
             ):
                 done += 1
-                yield f"{survey},{catch},{species_id},{run_id},{(run_id - 1) % 3 + 1},{done},{length},{weight or ''},,"
+                start = f"{survey},{catch},{species_id},{run_id},{(run_id - 1) % 3 + 1}"
+                yield f"{start},{done},{length},{weight or ''},,"
 
 
 def _write(path: Path, header: str, rows: Iterable[str]) -> None:

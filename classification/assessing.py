@@ -9,6 +9,7 @@ from classification.implied_zeros import ImpliedZeros
 from classification.models import GroupResult, Result, Scheme
 from classification.subjects import Subjects
 from estimation.automatic_ages import age_automatically
+from estimation.calibrating.terms import conditions_of
 from estimation.estimating import prepare
 from estimation.priors import Calibrations
 from estimation.services import chosen_estimators
@@ -74,12 +75,14 @@ def _species(
 ) -> tuple[list[Result], list[list[Member]]]:
     relations, members = current_relations(), [list[Member]() for _ in records]
     parts = [(n, part) for n, record in enumerate(records) for part in _parts(record, zeros)]
+    conditions = [conditions_of(record.survey) for record in records]
     samples = [
         prepare(
             records[n],
             part.catch,
             calibrations,
             "" if part.note == IMPLIED else chosen.get(records[n].survey.pk, ""),
+            conditions[n],
         )
         for n, part in parts
     ]

@@ -16,6 +16,7 @@ from estimation.methods.relative import fifths_of_expected
 from estimation.models import Estimate, Status
 from estimation.posteriors import Evidence, has_likelihood, posteriors
 from estimation.predictions import Priors
+from fisheries_site.bulk import new_row
 from fisheries_site.display import density
 from surveys.records import Group
 from surveys.vocabulary import AgeClass
@@ -49,7 +50,7 @@ def assess(samples: Sequence[Sample], schemes: dict[Group, Scheme]) -> list[Resu
     graded_species = {group.species.pk for group in schemes}
     for sample in samples:
         estimate, priors = sample.estimate, sample.priors
-        result = Result(estimate=estimate, calibration=estimate.calibration)
+        result = new_row(Result, {"estimate": estimate, "calibration": estimate.calibration})
         results.append(result)
         is_graded = estimate.species_id in graded_species
         scheme = schemes.get(Group(estimate.species, estimate.age_class)) if is_graded else None

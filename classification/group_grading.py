@@ -25,6 +25,7 @@ from estimation.phrases import listed
 from estimation.posteriors import Evidence, has_likelihood, posteriors
 from estimation.priors import Calibrations
 from estimation.weights import mean_weight_of
+from fisheries_site.bulk import new_row
 from surveys.records import FishRecord, Group, SurveyRecord
 from surveys.vocabulary import AgeClass
 
@@ -92,11 +93,12 @@ class GroupGrader:
         named = record.named_species & group.species.keys()
         found = [m for m in members if m.estimate.species_id in named]
         caught = sorted((m for m in found if m.caught), key=lambda member: -member.caught)
-        result = GroupResult(
+        result = new_row(
+            GroupResult,
+            {"scheme": group.scheme},
             survey_id=survey.pk,
             species_group_id=group.species_group.pk if group.species_group else 0,
             group_version=group.species_group.version if group.species_group else 0,
-            scheme=group.scheme,
             caught=sum(member.caught for member in caught),
             implied_zero=not named,
         )
@@ -139,7 +141,7 @@ class GroupGrader:
                 fish = Group(one, AgeClass.ALL.value)
                 options += filter(None, self.calibrations.priors(conditions, fish, passes)[:1])
         priors = max(options, key=lambda own: own.density_per_m2 or 0, default=None)
-        estimate = Estimate(catches=[0] * passes, area_m2=survey.area_used_m2, estimate=0)
+        estimate = new_row(Estimate, catches=[0] * passes, area_m2=survey.area_used_m2, estimate=0)
         estimate.status = Status.NONE_CAUGHT
         return Member(Sample(estimate, priors=priors), [])
 
@@ -155,8 +157,15 @@ def _numbers(members: set[Member]) -> dict[Member, Floats]:
     keys, distinct = {}, {}
     for member in members:
         if evidence := member.evidence:
-            estimate, *expected = evidence
-            key = (*map(tuple, (estimate.catches, estimate.marked, estimate.recaptured)), *expected)
+            estimate, priors, expected_fish = evidence
+            key = (
+                *estimate.catches,
+                None,
+                *estimate.marked,
+                *estimate.recaptured,
+                id(priors),
+                expected_fish,
+            )
             keys[member], distinct[key] = key, evidence
     quantiles, order = {}, list(distinct)
     for positions, posterior in posteriors(list(distinct.values())):

@@ -12,6 +12,7 @@ from classification.implied_zeros import ImpliedZeros
 from classification.models import GroupResult, Result, SiteHoldings
 from classification.subjects import Subjects
 from estimation.models import Calibration, Estimate
+from estimation.weights import current_relations
 from fisheries_site.accounts.models import User
 from fisheries_site.bulk import delete_rows, hold_lock, in_slices, insert_models, insert_rows
 from fisheries_site.jobs.kinds import Outcome, Progress
@@ -20,6 +21,7 @@ from surveys.models import Fish, Site, Survey
 from surveys.records import SurveyRecord, load_records
 from surveys.services.changes import note_surveys
 from surveys.services.sites import GRADED_ON, PLACED_BY
+from surveys.vocabulary import AgeClass
 
 BATCH = 400
 CALIBRATIONS_LOCK = 1999  # any number that nothing else uses
@@ -81,7 +83,10 @@ def _update(
         unknown = Survey.objects.filter(
             pk__in=[pk for pk in batch if pk not in known], site__in=sites
         )
-        records = [*(known[pk] for pk in batch if pk in known), *load_records(unknown)]
+        records = [
+            *(known[pk] for pk in batch if pk in known),
+            *load_records(unknown, with_fish=_telling(batch, subjects)),
+        ]
         _place(records, sites)
         own = {*site_ids, *(record.survey.site_id for record in records)} & sites.keys()
         zeros = ImpliedZeros(own, subjects.schemes, subjects.members, records)
@@ -93,6 +98,14 @@ def _update(
             _replace(stale, zeros, subjects)
             changed += [record.survey.pk for record in stale]
         _show(changed, own)
+
+
+def _telling(survey_ids: Sequence[int], subjects: Subjects) -> Q:
+    """The catches whose fish can change a result, by an age split or by a weight."""
+    weighed = Fish.objects.filter(catch__survey__in=survey_ids, weight_g__isnull=False)
+    species = {fish.species.pk for fish in subjects.schemes}.union(current_relations())
+    is_split = ~Q(age_class=AgeClass.ALL) | Q(age_break_mm__isnull=False)
+    return is_split | Q(species__in=species) | Q(pk__in=weighed.values("catch"))
 
 
 def _place(records: list[SurveyRecord], sites: dict[int, Site]) -> None:
@@ -151,7 +164,7 @@ def _replace(records: list[SurveyRecord], zeros: ImpliedZeros, subjects: Subject
 def store_results(results: Sequence[Result]) -> None:
     insert_models([result.estimate for result in results])
     for result in results:
-        result.__dict__["estimate_id"] = result.estimate.pk
+        vars(result)["estimate_id"] = result.estimate.pk
     insert_models(results)
 
 

@@ -3,18 +3,20 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cache
 
 from estimation.answers.answer import Answer, caught_in, finite
 from estimation.answers.depletion import depletion_answers
 from estimation.answers.mark_recapture import mark_recapture_answers
 from estimation.answers.removal import minimum_answer, removal_answers
 from estimation.calibrating.design import SAMPLE_MINUTES
-from estimation.calibrating.terms import conditions_of
+from estimation.calibrating.terms import Conditions, conditions_of
 from estimation.catalogue import ESTIMATORS, Family, in_family
 from estimation.methods.single_pass import wyatt_lacey
 from estimation.models import Estimate, Status
 from estimation.predictions import LOOSEST_PHI, Priors
 from estimation.priors import Calibrations
+from fisheries_site.bulk import new_row
 from fisheries_site.display import number
 from surveys.models import Survey
 from surveys.records import CatchRecord, SurveyRecord, at
@@ -34,17 +36,22 @@ class Sample:
 
 
 def prepare(
-    record: SurveyRecord, catch: CatchRecord, calibrations: Calibrations, chosen: str = ""
+    record: SurveyRecord,
+    catch: CatchRecord,
+    calibrations: Calibrations,
+    chosen: str = "",
+    conditions: Conditions | None = None,
 ) -> Sample:
+    """`conditions` are the survey's, where the caller has them from another of its catches."""
     survey, counts = record.survey, catch.fished_counts
-    estimate = Estimate(
-        survey=survey,
-        species=catch.group.species,
+    conditions, is_timed = conditions or conditions_of(survey), survey.strategy == Strategy.TIMED
+    estimate = new_row(
+        Estimate,
+        {"survey": survey, "species": catch.group.species, "calibration": None},
         age_class=catch.group.age_class,
         catches=counts,
-        area_m2=survey.area_used_m2,
+        area_m2=conditions["area_m2"],
     )
-    conditions, is_timed = conditions_of(survey), survey.strategy == Strategy.TIMED
     if is_timed and len(counts) == 1 and (duration_s := at(record.durations_s, 0)):
         priors, cautions = calibrations.priors(conditions, catch.group, 1, duration_s / 60)
         if priors and survey.method != Method.ANGLING:
@@ -112,7 +119,12 @@ def answers_by(estimator: str, estimates: Sequence[Estimate]) -> list[Answer]:
 
 def suitable(estimate: Estimate) -> list[str]:
     """The estimators that suit some catches, with the default first."""
-    return [estimator.name for estimator in in_family(estimate.family, len(estimate.catches))]
+    return _suitable(estimate.family, len(estimate.catches))
+
+
+@cache
+def _suitable(family: Family, passes: int) -> list[str]:
+    return [estimator.name for estimator in in_family(family, passes)]
 
 
 def estimate_all(samples: Sequence[Sample]) -> None:
@@ -142,16 +154,20 @@ def _run(work: Sequence[tuple[str, Estimate]]) -> None:
     for estimator, estimate in work:
         batches[estimator].append(estimate)
     for estimator, estimates in batches.items():
-        for estimate, answer in zip(estimates, answers_by(estimator, estimates), strict=True):
-            _take(estimate, answer)
+        # Small catches repeat, and are worked out once.
+        keys = [(*e.catches, None, *e.efforts, *e.marked, *e.recaptured) for e in estimates]
+        distinct = dict(zip(keys, estimates, strict=True))
+        answers = dict(zip(distinct, answers_by(estimator, [*distinct.values()]), strict=True))
+        for estimate, key in zip(estimates, keys, strict=True):
+            _take(estimate, answers[key])
 
 
 def _take(estimate: Estimate, answer: Answer) -> None:
-    for name in ("estimator", "status", "estimate", "se", "lower", "upper", "interval", "cautions"):
+    for name in ("estimator", "status", "estimate", "se", "lower", "upper", "interval"):
         setattr(estimate, name, getattr(answer, name))
     for name in STORED_FIGURES:
         setattr(estimate, name, answer.figures.get(name))
-    estimate.explanation = answer.message
+    estimate.explanation, estimate.cautions = answer.message, list(answer.cautions)
 
 
 def _from_calibration(pairs: Sequence[tuple[Estimate, Priors]]) -> None:

@@ -34,6 +34,8 @@ class Calibrations:
                 -c.pk,
             ),
         )
+        self._for: dict[tuple[str, str, str], list[Calibration]] = {}
+        self._constant: dict[int, Priors] = {}
         self._depletions: dict[Any, tuple[list[Row], Evidence] | None] = {}
 
     @cached_property
@@ -45,19 +47,18 @@ class Calibrations:
     ) -> tuple[Priors | None, list[str]]:
         """The first that applies, and what a reader should know. `minutes` marks a timed sample."""
         cautions: list[str] = []
-        for calibration in self.published:
+        for calibration in self._suited(group, conditions["method"]):
             if TOO_LARGE in cautions and calibration.origin != Calibration.Origin.ASSUMPTION:
                 continue  # a simpler model would only be blind to the cause
             applies = (
-                calibration.is_for(group, conditions["method"])
-                and passes >= calibration.min_passes
+                passes >= calibration.min_passes
                 and bool(calibration.timed_area_m2) == bool(minutes)
                 and (
                     not calibration.is_fitted
                     or calibration.simulated == self.is_simulated(conditions["region_id"])
                 )
             )
-            if applies and (priors := priors_from(calibration, conditions, cautions)):
+            if applies and (priors := self._priors_from(calibration, conditions, cautions)):
                 if passes == 1 and calibration.details.get("local"):
                     priors = self._localised(priors, conditions, group)
                 return priors, [
@@ -66,6 +67,30 @@ class Calibrations:
                     *_odd_minutes(calibration, minutes),
                 ]
         return None, cautions
+
+    def _suited(self, group: Group, method: str) -> list[Calibration]:
+        key = (group.species.name, group.age_class, method)
+        if key not in self._for:
+            self._for[key] = [c for c in self.published if c.is_for(group, method)]
+        return self._for[key]
+
+    def _priors_from(
+        self, calibration: Calibration, conditions: Conditions, cautions: list[str]
+    ) -> Priors | None:
+        """One with no variables expects the same everywhere."""
+        if calibration.pk in self._constant:
+            return self._constant[calibration.pk]
+        priors = priors_from(calibration, conditions, doubts := list[str]())
+        if (
+            priors
+            and calibration.pk
+            and not doubts
+            and not calibration.is_fitted
+            and not calibration.variables
+        ):
+            self._constant[calibration.pk] = priors
+        cautions += doubts
+        return priors
 
     def is_simulated(self, region_id: int) -> bool:
         region = self._regions.get(region_id)

@@ -1,20 +1,56 @@
 """Writing many rows. The ORM spends far longer on building such statements than on running them."""
 
+import gc
 import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial
+from contextlib import contextmanager
+from functools import cache, partial
 from operator import itemgetter
 from typing import Any, TypeVar
 
 from django.db import connection, connections, models
+from django.db.models.base import ModelState
 from django.utils import timezone
 
 Item = TypeVar("Item")
+Row = TypeVar("Row", bound=models.Model)
 as_json = json.JSONEncoder(separators=(",", ":"), check_circular=False, allow_nan=False).encode
 
 
 def in_slices(items: Sequence[Item], size: int) -> Iterator[Sequence[Item]]:
     return (items[start : start + size] for start in range(0, len(items), size))
+
+
+@cache
+def _defaults(model: type[models.Model]) -> tuple[dict[str, Any], list[tuple[str, Any]]]:
+    fields = model._meta.concrete_fields
+    makers = [(field.attname, field.default) for field in fields if field.default in (list, dict)]
+    return {field.attname: field.get_default() for field in fields}, makers
+
+
+def new_row(model: type[Row], links: dict[str, Any] | None = None, **values: Any) -> Row:
+    """As `model(**links, **values)` in a tenth of the time, where the defaults are constant."""
+    row, (defaults, makers) = model.__new__(model), _defaults(model)
+    row.__dict__.update(defaults, _state=ModelState())
+    own = row.__dict__
+    for name, make in makers:
+        own[name] = make()
+    own.update(values)
+    row._state.fields_cache = links = links or {}
+    for name, other in links.items():
+        own[f"{name}_id"] = other and other.id
+    return row
+
+
+@contextmanager
+def collecting_seldom() -> Iterator[None]:
+    """Python's garbage collector would take a third of the time of work that makes many rows."""
+    usual = gc.get_threshold()
+    gc.set_threshold(300_000, 5, 20)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def insert_rows(model: type[models.Model], columns: Sequence[str], rows: Iterable[Any]) -> None:
@@ -86,7 +122,7 @@ def _json(value: Any) -> str | None:
 def _preparer(field: Any) -> Callable[[Any], Any] | None:
     if isinstance(field, models.JSONField):
         return _json
-    if isinstance(field, models.DateField):
+    if isinstance(field, models.DateField) and connection.vendor != "postgresql":
         return partial(field.get_db_prep_save, connection=connections[connection.alias])
     return None
 

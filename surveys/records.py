@@ -4,7 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate
+from operator import attrgetter
 from typing import Any, NamedTuple, TypeVar
+
+from django.db.models import Q
 
 from fisheries_site.findings import Finding, Refused
 from surveys.ages import is_young
@@ -13,6 +16,7 @@ from surveys.models.catches import group_name
 from surveys.vocabulary import Origin
 
 Number = TypeVar("Number", bound=float)
+STOCKED = Origin.STOCKED.value  # an enum is slow to look up for every fish
 
 
 class Group(NamedTuple):
@@ -55,7 +59,7 @@ class FishRecord(NamedTuple):
     @property
     def is_wild_juvenile(self) -> bool:
         """Whether it counts towards a grade, as a resident of any age does."""
-        return not self.life_stage and self.origin != Origin.STOCKED
+        return not self.life_stage and self.origin != STOCKED
 
 
 @dataclass(slots=True)
@@ -92,6 +96,13 @@ class CatchRecord:
     @property
     def recaptures(self) -> list[int]:
         return [at(self.recaptured, index) or 0 for index in range(len(self.counts))]
+
+    def copy(self, fish: list[FishRecord]) -> "CatchRecord":
+        marks = self.newly_marked, self.recaptured
+        details = self.age_break_mm, self.mortalities
+        return CatchRecord(
+            self.group, self.counts, self.abundance_band, self.source_id, *marks, *details, fish
+        )
 
     @property
     def fished_counts(self) -> list[int]:
@@ -162,7 +173,7 @@ class SurveyRecord:
 
 
 def _in_order(fish: list[FishRecord]) -> list[list[Any]]:
-    return [list(row) for row in sorted(fish, key=lambda row: row.pass_number)]
+    return list(map(list, sorted(fish, key=attrgetter("pass_number"))))
 
 
 def at(values: Sequence[Number | None], index: int) -> Number | None:
@@ -184,39 +195,54 @@ def without_trailing_blanks(values: Iterable[Number | None]) -> list[Number | No
     return kept
 
 
-def load_records(surveys: Iterable[Survey], *, with_fish: bool = True) -> list[SurveyRecord]:
-    """The records of stored surveys, in six queries however many there are."""
+def load_records(surveys: Iterable[Survey], *, with_fish: bool | Q = True) -> list[SurveyRecord]:
+    """The records of stored surveys, in six queries however many there are.
+
+    `with_fish` can be a condition on the catches whose fish are wanted.
+    """
     records = {survey.pk: SurveyRecord(survey) for survey in surveys}
     if not records:
         return []
     ids, species = list(records), Species.objects.in_bulk()
-    cells: dict[int, list[list[int | None]]] = defaultdict(list)
+    catches = Catch.objects.filter(survey__in=ids)
+    cells: dict[int, list[tuple[Any, ...]]] = defaultdict(list)
     in_order = PassCount.objects.filter(fished_pass__survey__in=ids).order_by("fished_pass__number")
-    for catch_id, *cell in in_order.values_list("catch_id", "count", "newly_marked", "recaptured"):
-        cells[catch_id].append(cell)
+    for row in in_order.values_list("catch_id", "count", "newly_marked", "recaptured"):
+        cells[row[0]].append(row)
     fish = defaultdict(list)
     if with_fish:
-        rows = Fish.objects.filter(catch__survey__in=ids).order_by("pk")
-        for catch_id, *values in rows.values_list("catch_id", *FishRecord._fields):
-            fish[catch_id].append(FishRecord(*values))
+        wanted = catches if with_fish is True else catches.filter(with_fish)
+        rows = Fish.objects.filter(catch__in=wanted).order_by("pk")
+        for row in rows.values_list("catch_id", *FishRecord._fields):
+            fish[row[0]].append(tuple.__new__(FishRecord, row[1:]))
     passes = Pass.objects.filter(survey__in=ids)
     for survey_id, duration_s, effort in passes.values_list("survey_id", "duration_s", "effort"):
         records[survey_id].durations_s.append(duration_s)
         records[survey_id].efforts.append(effort)
-    for catch in Catch.objects.filter(survey__in=ids):
-        group = Group(species[catch.species_id], catch.age_class)
-        counts, marked, recaptured = ([cell[part] for cell in cells[catch.pk]] for part in range(3))
-        records[catch.survey_id].catches.append(
+    names = ("abundance_band", "source_id", "age_break_mm", "mortalities")
+    for (
+        pk,
+        survey_id,
+        species_id,
+        age_class,
+        band,
+        source_id,
+        break_mm,
+        deaths,
+    ) in catches.values_list("pk", "survey_id", "species_id", "age_class", *names):
+        _, counts, marked, recaptured = [*zip(*cells[pk], strict=True)] or [()] * 4
+        group = Group(species[species_id], age_class)
+        records[survey_id].catches.append(
             CatchRecord(
                 group,
-                counts,
-                catch.abundance_band,
-                catch.source_id,
-                marked,
-                recaptured,
-                catch.age_break_mm,
-                catch.mortalities,
-                fish[catch.pk],
+                [*counts],
+                band,
+                source_id,
+                [*marked],
+                [*recaptured],
+                break_mm,
+                deaths,
+                fish[pk],
             )
         )
     for target in Target.objects.filter(survey__in=ids):

@@ -42,7 +42,7 @@ class PopulationDistribution(ABC):
         size = len(total)
         self.total, self._rows = total, np.arange(size)
         head = self._log_mass(np.arange(float(HEAD)), self._rows, log_rising_exact)
-        start, stop, tail_peak = self._locate_tail()
+        start, stop, tail_peak = self._locate_tail(head.max(axis=1))
         self._peak = np.maximum(head.max(axis=1), tail_peak)
         self._head = np.exp(head - self._peak[:, None]).cumsum(axis=1)
         self._start, self._step = start, (stop - start) / PANELS
@@ -88,19 +88,21 @@ class PopulationDistribution(ABC):
     ) -> Floats:
         """ln P(total + missed), up to a constant for each row."""
 
-    def _locate_tail(self) -> tuple[Floats, Floats, Floats]:
+    def _locate_tail(self, head_peak: Floats) -> tuple[Floats, Floats, Floats]:
         """Zoom in on the stretch of log(missed) beyond the head that holds any mass."""
         start = np.full(len(self.total), np.log(HEAD - 0.5))
         stop = np.full(len(self.total), np.log(FARTHEST))
-        fractions = np.linspace(0, 1, 40)
-        for _ in range(4):
-            grid = start[:, None] + (stop - start)[:, None] * fractions
-            height = self._log_mass(np.exp(grid), self._rows) + grid
-            peak = height.max(axis=1)
-            matters = height > peak[:, None] - NEGLIGIBLE
+        fractions, peak, rows = np.linspace(0, 1, 40), np.empty(len(self.total)), self._rows
+        for zoom in range(4):
+            grid = start[rows, None] + (stop - start)[rows, None] * fractions
+            height = self._log_mass(np.exp(grid), rows) + grid
+            peak[rows], own = height.max(axis=1), np.arange(len(rows))
+            matters = height > peak[rows, None] - NEGLIGIBLE
             first = np.maximum(matters.argmax(axis=1) - 1, 0)
             last = len(fractions) - np.maximum(matters[:, ::-1].argmax(axis=1), 1)
-            start, stop = grid[self._rows, first], grid[self._rows, last]
+            start[rows], stop[rows] = grid[own, first], grid[own, last]
+            if not zoom:  # one that is negligible where it starts, and only falls, needs no more
+                rows = rows[(height.argmax(axis=1) > 0) | (peak > head_peak - NEGLIGIBLE)]
         return start, stop, peak
 
     def _integral(self, left: Floats, right: Floats, rows: Rows) -> Floats:

@@ -93,6 +93,8 @@ class Estimate(FishGroup):
     @property
     def caught(self) -> int:
         """The number of fish known to be different."""
+        if not self.marked:
+            return sum(self.catches)
         samples = zip(self.marked, self.catches, self.recaptured, strict=False)
         return max((m + c - r for m, c, r in samples), default=sum(self.catches))
 

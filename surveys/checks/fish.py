@@ -1,8 +1,9 @@
 """Checks of the fish that were measured, weighed or tallied."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
+from functools import lru_cache
 
 from fisheries_site.display import number
 from fisheries_site.findings import Finding, warning
@@ -36,9 +37,12 @@ SLENDER = ("Anguilla", "Lampetra", "Petromyzon", "Cobitis", "Barbatula", "Esox")
 
 def check_fish(catch: CatchRecord, path: str) -> Iterator[Finding]:
     """One row, whose counts have passed their own checks."""
+    if not catch.has_details:
+        return
     errors = [
         finding
         for index, fish in enumerate(catch.fish)
+        if not _is_sound(fish)
         for finding in check_one_fish(fish, f"{path}.fish[{index}]")
     ]
     yield from errors[:50]
@@ -47,6 +51,11 @@ def check_fish(catch: CatchRecord, path: str) -> Iterator[Finding]:
         yield from _check_break(catch, f"{path}.age_break_mm")
         yield from _doubts(catch, f"{path}.fish")
         yield from _unused_clues(catch, f"{path}.fish")
+
+
+@lru_cache(maxsize=100_000)
+def _is_sound(fish: FishRecord) -> bool:
+    return not any(check_one_fish(fish, ""))
 
 
 def check_one_fish(fish: FishRecord, path: str) -> Iterator[Finding]:
@@ -67,12 +76,15 @@ def check_one_fish(fish: FishRecord, path: str) -> Iterator[Finding]:
 
 
 def _check_totals(catch: CatchRecord, path: str) -> Iterator[Finding]:
-    listed: Counter[int] = Counter()
-    for index, fish in enumerate(catch.fish):
+    listed, totals = Counter[int](), defaultdict[int, int](int)
+    for fish in catch.fish:
+        totals[fish.pass_number] += fish.count
+    is_over = any(total > (at(catch.counts, n - 1) or 0) for n, total in totals.items())
+    for index, fish in enumerate(catch.fish if is_over else ()):
         caught = at(catch.counts, fish.pass_number - 1) or 0
         listed[fish.pass_number] += fish.count
         if listed[fish.pass_number] > caught >= listed[fish.pass_number] - fish.count:
-            total = sum(f.count for f in catch.fish if f.pass_number == fish.pass_number)
+            total = totals[fish.pass_number]
             message = (
                 f"Pass {fish.pass_number} lists {total:,} {catch.group}, but caught {caught:,}."
             )
@@ -108,15 +120,21 @@ def _check_break(catch: CatchRecord, field: str) -> Iterator[Finding]:
         yield warning("implausible_break", field, message)
 
 
-def _doubts(catch: CatchRecord, field: str) -> Iterator[Finding]:
-    latin = catch.group.species.latin_name
-    longest = next(
+@lru_cache(maxsize=1_000)
+def _longest_mm(latin: str) -> int:
+    return next(
         (mm for name, mm in LONGEST_MM_BY_NAME.items() if latin.startswith(name)), LONGEST_MM
     )
+
+
+def _doubts(catch: CatchRecord, field: str) -> Iterator[Finding]:
+    latin = catch.group.species.latin_name
+    longest = _longest_mm(latin)
     if catch.group.age_class == AgeClass.FRY:
         longest = min(longest, LONGEST_FRY_MM)
-    lengths = {mm for fish in catch.fish for mm in (fish.length_mm, fish.length_to_mm) if mm}
-    if odd := [f"{mm:,} mm" for mm in sorted(lengths) if not SHORTEST_MM <= mm <= longest]:
+    lengths = {fish.length_mm for fish in catch.fish} | {fish.length_to_mm for fish in catch.fish}
+    unlikely = sorted(mm for mm in lengths if mm and not SHORTEST_MM <= mm <= longest)
+    if odd := [f"{mm:,} mm" for mm in unlikely]:
         message = f"Unlikely lengths for {catch.group}: {_listed(odd)}."
         yield warning("implausible_length", field, message)
 
@@ -136,7 +154,7 @@ def _doubts(catch: CatchRecord, field: str) -> Iterator[Finding]:
 
 
 def _unused_clues(catch: CatchRecord, field: str) -> Iterator[Finding]:
-    wild = [fish for fish in catch.fish if fish.is_wild_juvenile]
+    wild = [f for f in catch.fish if (f.notes or not f.length_mm) and f.is_wild_juvenile]
     if notes := [f"“{fish.notes}”" for fish in wild if re.search("(?i)smolt|stocked", fish.notes)]:
         message = (
             f"These {catch.group} count as wild residents, though their notes say "

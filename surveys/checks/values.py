@@ -15,9 +15,9 @@ def check_text(field: str, text: str, max_length: int) -> Iterator[Finding]:
 def check_values(row: Any, names: Iterable[str], ranges: dict[str, Range]) -> Iterator[Finding]:
     """Hold a model's values to the ranges, lengths and choices that the database allows."""
     for name in names:
-        value, field = getattr(row, name), row._meta.get_field(name)
-        if value is None or value == "":
+        if (value := getattr(row, name)) is None or value == "":
             continue
+        field = row._meta.get_field(name)
         if name in ranges and value not in ranges[name]:
             message = f"{capfirst(field.verbose_name)} must be {ranges[name]}."
             yield Finding("out_of_range", name, message)

@@ -12,6 +12,7 @@ from surveys.records import CatchRecord, FishRecord, Group, SurveyRecord
 from surveys.vocabulary import AgeClass, FishSource
 
 ALL = AgeClass.ALL.value
+RANKS = {source: position for position, source in enumerate(FishSource.values)}
 Fault = tuple[Finding, Row | None]
 
 
@@ -76,11 +77,12 @@ def attach_fish(
         catches = {c.group.age_class: c for c in record.catches if c.group.species.name == name}
         for catch in catches.values():
             catch.fish = [fish for fish in catch.fish if fish.source not in replaces]
+        whole = catches.get(ALL)
         for entry in own:
             fish = entry.record
             if not fish.count:
                 continue
-            if not (found := _catch_of(entry, catches)):
+            if not (found := whole or _catch_of(entry, catches)):
                 yield _homeless(entry, bool(catches)), entry.row
                 break
             if entry.age_class and found.group.age_class == ALL and not fish.age_band:
@@ -91,8 +93,8 @@ def attach_fish(
 
 
 def _catch_of(entry: FishEntry, catches: dict[str, CatchRecord]) -> CatchRecord | None:
-    if ALL in catches or entry.age_class:
-        return catches.get(ALL) or catches.get(entry.age_class)
+    if entry.age_class:
+        return catches.get(entry.age_class)
     if (is_young := entry.record.is_young) is not None:
         return catches.get(AgeClass.FRY if is_young else AgeClass.OLDER)
     return next(iter(catches.values())) if len(catches) == 1 else None
@@ -110,9 +112,9 @@ def _homeless(entry: FishEntry, has_other_ages: bool) -> Finding:
 def settle_measurements(record: SurveyRecord) -> None:
     """Put NFPD's kinds in one order, whichever came first, and tally a list that is too long."""
     is_long = sum(len(catch.fish) for catch in record.catches) > limits.MAX_FISH_ROWS
-    rank = {source: position for position, source in enumerate(FishSource.values)}
     for catch in record.catches:
-        catch.fish.sort(key=lambda fish: rank.get(fish.source, -1))
+        if len({fish.source for fish in catch.fish}) > 1:
+            catch.fish.sort(key=lambda fish: RANKS.get(fish.source, -1))
         if is_long:
             tallies: Counter[FishRecord] = Counter()
             for fish in (fish for fish in catch.fish if not fish.weight_g):

@@ -48,7 +48,7 @@ def changes(before: SurveyRecord, after: SurveyRecord) -> str:
     ]
     for group in filter(now.__contains__, was):
         old, new = was[group], now[group]
-        if Counter(old.fish) != Counter(new.fish):
+        if len(old.fish) != len(new.fish) or Counter(old.fish) != Counter(new.fish):
             counts = [sum(fish.count for fish in catch.fish) for catch in (old, new)]
             parts.append(f"the list of {group}, from {counts[0]:,} fish to {counts[1]:,}")
         parts += [

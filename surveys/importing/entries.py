@@ -85,7 +85,7 @@ class SurveyEntry(Entry):
     def add_catch(self, entry: CatchEntry) -> None:
         """Files that overlap may repeat a row. One file may not, which the checks report."""
         if not any(
-            earlier.record == entry.record and earlier.place.file != entry.place.file
+            earlier.place.file != entry.place.file and earlier.record == entry.record
             for earlier in self.catches[:200]
         ):
             self.catches.append(entry)

@@ -1,9 +1,10 @@
 """From tables to the entries of one batch of surveys at a time."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+from fisheries_site.processes import map_in_processes
 from surveys.importing.entries import Reading, SurveyEntry
 from surveys.importing.layouts.base import Layout, Surveys
 from surveys.importing.opening import reporting
@@ -12,6 +13,7 @@ from surveys.importing.rows import Row
 from surveys.importing.screening import screened_rows
 from surveys.importing.staging import MAX_VISIT_ROWS, NO_SITE, Bundle, Staging
 from surveys.importing.strays import Strays
+from surveys.models import Survey
 
 ROWS_BETWEEN_REPORTS = 5_000
 
@@ -21,7 +23,8 @@ class Gatherer:
         self.reading, self.report, self.staging = reading, reading.report, staging
         self.layouts = {layout.sheet: layout for layout in layouts}
         self.strays = Strays()
-        self.rows: dict[tuple[str, int | None], Row] = {}  # of the latest batch
+        self.bundles: list[Bundle] = []  # of the latest batch
+        self.rows: dict[tuple[str, int | None], Row] = {}  # theirs, once a finding needs one
 
     def locate_all(self, progress: Callable[[float, str], None]) -> None:
         total, done = sum(sheet.conventions.row_count for sheet in self.layouts), 0
@@ -38,13 +41,24 @@ class Gatherer:
     def finish(self, same_sites: dict[int, int]) -> None:
         self.sites = list(self.reading.sites.values())
         self.strays.join_sites(same_sites)
-        self.staging.finish(same_sites)
+        stored = Survey.objects.exclude(source_id=None).order_by().values_list("source_id", "site")
+        self.staging.finish(same_sites, stored.iterator())
+
+    def share_out(self, work: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
+        """Do some work on batches, in several processes where the layouts allow it."""
+        if all(layout.is_read_apart for layout in self.layouts.values()):
+            return map_in_processes(work, items, self.staging.reopen)
+        return map(work, items)
 
     def entries(self, batch: list[tuple[Any, ...]]) -> list[SurveyEntry]:
-        self.rows = {}
-        return [entry for visit in batch for entry in self._read(self.staging.bundle(visit))]
+        self.bundles, self.rows = list(map(self.staging.bundle, batch)), {}
+        return [entry for bundle in self.bundles for entry in self._read(bundle)]
 
     def value_at(self, place: Place) -> str:
+        if not self.rows:
+            self.rows = {
+                (r.sheet.name, r.number): r for bundle in self.bundles for r in bundle.rows
+            }
         row = self.rows.get(place[:2])
         return row.under(place.column) if row else ""
 
@@ -58,9 +72,9 @@ class Gatherer:
                 layout.finish_visit()
                 layout = self.layouts[row.sheet]
             survey = layout.read(row, site, surveys)
-            survey.failed |= bool(row.failures) or not row.is_sound
+            if row.failures or not row.is_sound:
+                survey.failed = True
             own_rows[survey].append((layout, row))
-            self.rows[row.sheet.name, row.number] = row
         layout.finish_visit()
 
         entries = list(surveys.values())

@@ -3,12 +3,16 @@
 import tempfile
 from collections.abc import Sequence
 from contextlib import closing, suppress
+from functools import partial
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from fisheries_site.accounts.access import require
 from fisheries_site.accounts.models import User
 from fisheries_site.accounts.roles import Action
+from fisheries_site.bulk import collecting_seldom
 from fisheries_site.display import day
+from fisheries_site.findings import Finding
 from fisheries_site.jobs.kinds import Progress
 from fisheries_site.jobs.models import Job
 from surveys.importing.entries import Reading
@@ -24,6 +28,7 @@ from surveys.models import ColumnMatch
 from surveys.words import tidy
 
 
+@collecting_seldom()
 def import_files(
     *,
     actor: User,
@@ -69,30 +74,52 @@ def import_files(
     return report
 
 
-def _check(gatherer: Gatherer, planner: Planner, progress: Progress) -> None:
-    report, staging = gatherer.report, gatherer.staging
-    done, cut, first_cut = 0, 0, Place("")
-    for batch in staging.batches():
-        progress(done / staging.row_count, f"Checked {report.surveys.total():,} surveys")
-        done += sum(visit[3] for visit in batch)
+class Checked(NamedTuple):
+    """A batch's findings, in a form that another process can send."""
+
+    report: Report
+    wanted: dict[Place, list[Finding]]  # the surveys to store, with their history warnings
+    site_numbers: set[int]  # of those with a survey that is not refused
+    cuts: list[Place]  # surveys that would lose catches
+
+
+def _check_batch(gatherer: Gatherer, planner: Planner, batch: list[tuple[Any, ...]]) -> Checked:
+    with gatherer.report.apart() as report:
         plans = planner.plan(gatherer.entries(batch))
         add_history_warnings([plan for plan in plans if plan.outcome in WRITTEN])
         for plan in plans:
             _report(plan, gatherer)
-            if plan.removes_catches and plan.outcome == "changed":
-                cut, first_cut = cut + 1, plan.entry.first
-        wanted = {
-            plan.entry.first: plan.record.history_warnings
-            for plan in plans
-            if plan.outcome in (*WRITTEN, "waiting")
-        }
-        if wanted:
-            staging.keep(batch, wanted)
-    if cut > max(2, (report.surveys["changed"] + report.surveys["unchanged"]) / 4):
+    return Checked(
+        report,
+        {
+            p.entry.first: p.record.history_warnings
+            for p in plans
+            if p.outcome in (*WRITTEN, "waiting")
+        },
+        {p.entry.site.number for p in plans if p.entry.site and p.outcome != "refused"},
+        [p.entry.first for p in plans if p.removes_catches and p.outcome == "changed"],
+    )
+
+
+def _check(gatherer: Gatherer, planner: Planner, progress: Progress) -> None:
+    report, staging, batches = gatherer.report, gatherer.staging, list(gatherer.staging.batches())
+    done, cuts = 0, list[Place]()
+    progress(0, "Checking the surveys")
+    for batch, checked in zip(
+        batches, gatherer.share_out(partial(_check_batch, gatherer, planner), batches), strict=True
+    ):
+        report.take_in(checked.report)
+        done, cuts = done + sum(visit[3] for visit in batch), cuts + checked.cuts
+        progress(done / staging.row_count, f"Checked {report.surveys.total():,} surveys")
+        for number in checked.site_numbers:
+            gatherer.sites[number].is_wanted = True
+        if checked.wanted:
+            staging.keep(batch, checked.wanted)
+    if len(cuts) > max(2, (report.surveys["changed"] + report.surveys["unchanged"]) / 4):
         report.block(
-            Place(first_cut.file),
-            f"This would remove species from {cut:,} stored surveys, so it looks like a filtered "
-            "download. Import the file with all its rows.",
+            Place(cuts[-1].file),
+            f"This would remove species from {len(cuts):,} stored surveys, so it looks like a "
+            "filtered download. Import the file with all its rows.",
         )
 
 
@@ -111,5 +138,3 @@ def _report(plan: SurveyPlan, gatherer: Gatherer) -> None:
         listed = 0 if entry.has_counts else sum(fish.record.count for fish in entry.fish)
         report.fish += listed + sum(sum(catch.fished_counts) for catch in catches)
         report.measured += len(entry.fish) + len(entry.measurements)
-        if entry.site:
-            entry.site.is_wanted = True

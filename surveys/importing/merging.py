@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import zip_longest
 from typing import Any
 
+from fisheries_site.bulk import new_row
 from surveys import limits
 from surveys.importing.entries import FishEntry, SurveyEntry
 from surveys.importing.layouts.nfpd_counts import COVERS
@@ -14,12 +15,17 @@ from surveys.vocabulary import AgeClass, Strategy
 
 # In a survey's source details: its catches are totals of its fish, and follow a corrected list.
 COUNTED = "counted_from_fish"
+DURATIONS, EFFORTS = (
+    [f"passes[{n}].{name}" for n in range(limits.MAX_PASSES)] for name in ("duration_s", "effort")
+)
 
 
 def as_read(entry: SurveyEntry, site: Site) -> SurveyRecord:
     given = entry.values
     values = {name: given[name] for name in Survey.OBSERVED if name in given}
-    survey = Survey(site=site, source_id=entry.source_id, source_details=entry.details, **values)
+    survey = new_row(
+        Survey, {"site": site}, source_id=entry.source_id, source_details=entry.details, **values
+    )
     survey.edited_here = given.get("edited_here", False)
     for name, field in Survey.READINGS.items():
         if field in given and name in given:
@@ -27,13 +33,12 @@ def as_read(entry: SurveyEntry, site: Site) -> SurveyRecord:
         elif field in given:
             survey.take_readings(name, given[field])
     durations_s, efforts = (
-        without_trailing_blanks(given.get(f"passes[{n}].{name}") for n in range(limits.MAX_PASSES))
-        for name in ("duration_s", "effort")
+        without_trailing_blanks(map(given.get, names)) for names in (DURATIONS, EFFORTS)
     )
     record = SurveyRecord(
         survey,
         durations_s=durations_s + [None] * (given.get("passes", 1) - len(durations_s)),
-        catches=[replace(catch.record, fish=[]) for catch in entry.catches],
+        catches=[catch.record.copy([]) for catch in entry.catches],
         targets=list(entry.targets),
         efforts=efforts,
     )
@@ -42,7 +47,7 @@ def as_read(entry: SurveyEntry, site: Site) -> SurveyRecord:
 
 
 def copy_of(record: SurveyRecord) -> SurveyRecord:
-    catches = [replace(catch, fish=list(catch.fish)) for catch in record.catches]
+    catches = [catch.copy(list(catch.fish)) for catch in record.catches]
     return replace(
         record, survey=copy(record.survey), catches=catches, durations_s=list(record.durations_s)
     )
@@ -103,7 +108,7 @@ def merged(entry: SurveyEntry, read: SurveyRecord, before: SurveyRecord) -> Surv
 def _with_stored(catch: CatchRecord, stored: CatchRecord | None, marked: bool) -> CatchRecord:
     """Keep what a file has no place for, and what it leaves blank."""
     if stored is None:
-        return replace(catch, fish=[])
+        return catch.copy([])
     blank = [name for name in ("age_break_mm", "mortalities") if getattr(catch, name) is None]
     catch = replace(catch, fish=stored.fish, **{name: getattr(stored, name) for name in blank})
     if not marked:

@@ -1,6 +1,7 @@
 """Deciding what becomes of each survey in a batch. Nothing is written."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
@@ -8,8 +9,9 @@ from fisheries_site.accounts.access import can
 from fisheries_site.accounts.models import User
 from fisheries_site.accounts.roles import Action
 from fisheries_site.findings import Finding, warning
-from surveys.checks import check_history, check_survey
+from surveys.checks import check_survey
 from surveys.checks.fish import check_one_fish
+from surveys.checks.history import CODES, check_beside_others, check_registered, compared_by
 from surveys.importing import attaching, merging
 from surveys.importing.attaching import Fault
 from surveys.importing.differences import blanks_kept, changes
@@ -20,7 +22,7 @@ from surveys.importing.layouts.survey_columns import SEVERAL_SURVEYS
 from surveys.importing.report import Place
 from surveys.importing.rows import Row
 from surveys.importing.survey_matching import StoredSurveys
-from surveys.models import Site, Survey
+from surveys.models import Site, Survey, SurveyWarning
 from surveys.records import FishRecord, SurveyRecord, load_records
 from surveys.vocabulary import FishSource, State
 
@@ -37,6 +39,8 @@ class SurveyPlan:
     record: SurveyRecord
     outcome: str = "new"
     findings: list[tuple[Finding, Place]] = field(default_factory=list)
+    checked: list[Finding] = field(default_factory=list)  # what the shared checks found
+    has_same_catches: bool = False  # as are stored, as when only its fish are new
     removes_catches: bool = False
     fish_rows: dict[int, Row] = field(default_factory=dict)
 
@@ -160,6 +164,7 @@ class Planner:
         elif not plan.errors:
             message = ": ".join(["This changes a stored survey", changes(before, plan.record)])
             plan.outcome = "changed"
+            plan.has_same_catches = compared_by(before) == compared_by(plan.record)
             plan.note(warning("changed", "", message.strip(": ") + "."), *blanks)
             if before.survey.state != State.SUBMITTED:
                 message = f"This survey was {before.survey.state}, and will be submitted afresh."
@@ -234,7 +239,8 @@ def _add_fish(
         faults += attaching.attach_fish(record, fish, plan.fish_rows, replaces)
     if measured:
         attaching.settle_measurements(record)
-    findings = [*check_survey(record), *_readings_disagree(entry, record.survey)]
+    plan.checked = check_survey(record)
+    findings = [*plan.checked, *_readings_disagree(entry, record.survey)]
     if entry.failed or entry.is_stray:
         faults, about_rows = [], ("catches", "passes")
         findings = [f for f in findings if f.code in OWN_ROW or not f.field.startswith(about_rows)]
@@ -251,6 +257,12 @@ def _readings_disagree(entry: SurveyEntry, survey: Survey) -> Iterator[Finding]:
 
 def add_history_warnings(plans: Sequence[SurveyPlan]) -> None:
     """Against what was stored before the import, so that the order of its rows cannot matter."""
-    for plan, found in zip(plans, check_history([plan.record for plan in plans]), strict=True):
-        plan.record.history_warnings = found
+    same = [plan.record.survey.pk for plan in plans if plan.has_same_catches]
+    standing = defaultdict(list)
+    for stored in SurveyWarning.objects.filter(survey__in=same, code__in=CODES):
+        standing[stored.survey_id].append(stored.finding)
+    beside = iter(check_beside_others([plan.record for plan in plans if not plan.has_same_catches]))
+    for plan, more in zip(plans, check_registered([plan.record for plan in plans]), strict=True):
+        found = more if plan.has_same_catches else next(beside) + more
+        plan.record.history_warnings = standing[plan.record.survey.pk] + found
         plan.note(*found)

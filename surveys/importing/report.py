@@ -2,6 +2,8 @@
 
 import re
 from collections import Counter, defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -19,6 +21,7 @@ OUTCOMES = {
     "waiting": "Waiting for their counts",
     "refused": "Refused",
 }
+OF_A_BATCH = "errors warnings warning_counts surveys listed fish measured blocked".split()
 ADVICE = re.compile(r"(?<=[.?]) (?=[A-Z])(?![^“]*”)")
 
 
@@ -80,7 +83,10 @@ class Report:
         if self.muted or (place.column and place in self._faulty_cells):
             return
         self._faulty_cells.add(place)
-        self.errors.append(_problem(place, message, value, code))
+        self._add_error(_problem(place, message, value, code))
+
+    def _add_error(self, problem: Problem) -> None:
+        self.errors.append(problem)
         if len(self.errors) >= MAX_PROBLEMS:
             self.blocked = True
             raise TooManyErrors
@@ -92,7 +98,9 @@ class Report:
     def warn(self, place: Place, message: str, value: str = "", code: str = "") -> None:
         if self.muted:
             return
-        problem = _problem(place, message, value, code)
+        self._add_warning(_problem(place, message, value, code))
+
+    def _add_warning(self, problem: Problem) -> None:
         self.warning_counts[problem.cause] += 1
         if len(self.warnings) < MAX_PROBLEMS or self.warning_counts[problem.cause] <= ALWAYS_LISTED:
             self.warnings.append(problem)
@@ -104,6 +112,31 @@ class Report:
         self.surveys[outcome] += 1
         if self.surveys[outcome] <= MAX_SURVEYS_LISTED:
             self.listed[outcome].append([title, place.file, place.row, pk])
+
+    @contextmanager
+    def apart(self) -> Iterator["Report"]:
+        """Set aside what is found in one batch, for `take_in` to add here or in another process."""
+        own, part = vars(self).copy(), Report()
+        vars(self).update({name: value for name, value in vars(part).items() if name in OF_A_BATCH})
+        try:
+            yield part
+        finally:
+            vars(part).update({name: getattr(self, name) for name in OF_A_BATCH})
+            vars(self).update(own)
+            if len(part.errors) >= MAX_PROBLEMS:  # which has ended the batch, and ends the import
+                self.take_in(part)
+
+    def take_in(self, part: "Report") -> None:
+        self.fish, self.measured = self.fish + part.fish, self.measured + part.measured
+        self.blocked |= part.blocked
+        self.surveys += part.surveys
+        for outcome, surveys in part.listed.items():
+            self.listed[outcome] = [*self.listed[outcome], *surveys][:MAX_SURVEYS_LISTED]
+        for problem in part.warnings:
+            self._add_warning(problem)
+        self.warning_counts += part.warning_counts - Counter(p.cause for p in part.warnings)
+        for problem in part.errors:
+            self._add_error(problem)
 
     @property
     def has_good_part(self) -> bool:

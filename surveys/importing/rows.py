@@ -1,12 +1,14 @@
 """Reading a table's cells by column, with each failure reported at its row and column."""
 
 import datetime
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from functools import lru_cache
+from operator import itemgetter
 from typing import TypeVar
 
 from fisheries_site.cell_text import BLANKS, is_no_value, unescape
+from fisheries_site.findings import Finding
 from surveys.checks import check_counts
 from surveys.checks.surveys import check_date
 from surveys.dates import parse_date
@@ -39,10 +41,13 @@ class Sheet:
         """A column's name as the file spells it."""
         return self.table.header[self.positions[column]] if column in self.positions else column
 
-    def picker(self, columns: Iterable[str]) -> Callable[["Row"], list[str]]:
+    def picker(self, columns: Iterable[str]) -> Callable[["Row"], tuple[str, ...]]:
         """Rows repeat their site and survey, which need reading only when these cells change."""
         indexes = [self.columns[column] for column in columns if column in self.columns]
-        return lambda row: [row.cells[index] for index in indexes]
+        if len(indexes) < 2:
+            return lambda row: tuple(row.cells[index] for index in indexes)
+        pick = itemgetter(*indexes)
+        return lambda row: pick(row.cells)
 
 
 @lru_cache(maxsize=4096)
@@ -56,17 +61,22 @@ def _date(text: str, month_first: bool) -> datetime.date:
     return parse_date(text, month_first=month_first, day_numbers=True)
 
 
+@lru_cache(maxsize=4096)
+def _faults_in(*counts: int | None) -> list[Finding]:
+    return list(check_counts(counts, ""))
+
+
 class Row:
     """Readers give None for a blank, and also for a failure, which they report."""
 
     __slots__ = ("cells", "failures", "is_aligned", "is_sound", "number", "sheet")
 
-    def __init__(self, sheet: Sheet, number: int, cells: list[str]) -> None:
+    def __init__(self, sheet: Sheet, number: int, cells: Sequence[str]) -> None:
         self.sheet, self.number, self.cells = sheet, number, cells
         self.failures, self.is_sound, self.is_aligned = 0, True, True
 
     def place(self, column: str) -> Place:
-        return Place(self.sheet.name, self.number, self.sheet.heading(column))
+        return tuple.__new__(Place, (self.sheet.name, self.number, self.sheet.heading(column)))
 
     def error(self, column: str, message: str, code: str = "") -> None:
         self.failures += 1
@@ -157,6 +167,6 @@ class Row:
         """The catches of each pass, or None if any of them is wrong."""
         before = self.failures
         counts = [self.whole(column) for column in columns]
-        for finding in check_counts(counts, ""):
+        for finding in _faults_in(*counts):
             self.error(columns[int(finding.field.strip("[]"))], finding.message, finding.code)
         return counts if self.failures == before else None

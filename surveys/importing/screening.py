@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from functools import lru_cache
+from operator import itemgetter
 
 from fisheries_site.cell_text import DITTOS, is_no_value
 from surveys.importing.files.limits import Unreadable
@@ -16,6 +17,7 @@ from surveys.words import key, quoted
 TOTAL = re.compile(r"(?i)((grand|sub)[- ]?)?totals?:?|all (species|sites|passes|runs)")
 LIKELY_TOTAL = re.compile(r"(?i)sum|.* (sub)?totals?:?|(sub)?totals?:? (\(|all|for |of ).*")
 PERHAPS_TOTAL = re.compile(r"(?i)(sub)?totals?:? .*")
+FIGURES = re.compile(r"[0-9.+]+")
 SURE, LIKELY, PERHAPS = 3, 2, 1
 # Repeating one of these down a merged cell would multiply the fish.
 AMOUNTS = set(
@@ -36,22 +38,34 @@ def screened_rows(layout: Layout) -> Iterator[Row]:
     is_heading = lru_cache(4096)(
         lambda text: key(text) in layout.headings or bool(meaning_of(text))
     )
+    # In NFPD's text files, a full row of nothing but figures can have none of the faults below.
+    can_skim = (
+        layout.is_read_apart
+        and len(positions) > 1
+        and not (unnamed or fixed or sheet.table.source.workbook)
+    )
+    notes = [column for column in NOTES if column in sheet.columns]
+    pick, is_figures = itemgetter(*positions.values()), FIGURES.fullmatch
     for number, cells in sheet.table.rows():
+        if can_skim and len(cells) == width and is_figures("".join(cells)):
+            yield Row(sheet, number, pick(cells))
+            continue
         place, is_short = Place(sheet.name, number), len(cells) < width
         cells += [""] * (width - len(cells))
-        strength, label = max(((_total(cells[i]), cells[i]) for i in watched), default=(0, ""))
+        strength, label = max([(_total(cells[i]), cells[i]) for i in watched], default=(0, ""))
         if strength == SURE or (strength and not all(cells[i].strip() for i in labels[:3])):
             message = "This is a row of totals, so it is not read."
             sheet.report.warn(place, message, label.strip(), "row_of_totals")
             continue
-        may_be_header = any(is_heading(cells[i]) for i in labels) or not cells[named[0]]
+        words = (cells[i] for i in labels if not (can_skim and cells[i].isdigit()))
+        may_be_header = any(map(is_heading, words)) or not cells[named[0]]
         if may_be_header and _is_own_header(cells, header, is_heading, number):
             continue
         row = Row(sheet, number, [str(cells[index]) for index in positions.values()] + fixed)
         _check_shape(row, cells, width, unnamed)
         if row.is_aligned:
             _check_cells(row, cells)
-        if strength == LIKELY or any(_total(row.raw(column)) == SURE for column in NOTES):
+        if strength == LIKELY or any(_total(row.raw(column)) == SURE for column in notes):
             message = "This looks like a row of totals. Delete it, or reword it if it is a catch."
             _fault(row, place, message, label if strength else "Total")
         if is_short and not sheet.table.source.workbook:
@@ -62,6 +76,8 @@ def screened_rows(layout: Layout) -> Iterator[Row]:
 
 @lru_cache(maxsize=4096)
 def _total(text: str) -> int:
+    if text.isdigit():
+        return 0
     forms = ((SURE, TOTAL), (LIKELY, LIKELY_TOTAL), (PERHAPS, PERHAPS_TOTAL))
     return next((strength for strength, form in forms if form.fullmatch(text.strip())), 0)
 

@@ -4,7 +4,7 @@ import marshal
 import pickle
 import sqlite3
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -33,17 +33,30 @@ class Bundle(NamedTuple):
 class Staging:
     def __init__(self, path: Path, sheets: Sequence[Sheet]) -> None:
         self.sheets, self.numbers = sheets, {sheet: n for n, sheet in enumerate(sheets)}
-        self.store = sqlite3.connect(path)
+        self.path, self.store, self.notes = (
+            path,
+            sqlite3.connect(path),
+            sqlite3.connect(f"{path}.notes"),
+        )
         self.store.executescript(
             "PRAGMA journal_mode=OFF; PRAGMA synchronous=OFF;"
             "CREATE TABLE chunk (scope, key, site, size, rows BLOB);"
-            "CREATE TABLE note (batch INTEGER PRIMARY KEY, visits BLOB, content BLOB);"
+            "CREATE TABLE stored (key PRIMARY KEY, site_id) WITHOUT ROWID;"
+        )
+        self.notes.executescript(
+            "PRAGMA journal_mode=OFF; PRAGMA synchronous=OFF;"
+            "CREATE TABLE note (batch INTEGER PRIMARY KEY, content BLOB);"
         )
         self.buffer: dict[Visit, list[tuple[Any, ...]]] = defaultdict(list)
         self.row_count = 0
 
     def close(self) -> None:
         self.store.close()
+        self.notes.close()
+
+    def reopen(self) -> None:
+        """In a forked process, which cannot share a connection."""
+        self.store, self.notes = sqlite3.connect(self.path), sqlite3.connect(f"{self.path}.notes")
 
     def add(self, visit: Visit, row: Row) -> None:
         sound = row.is_sound and not row.failures
@@ -62,21 +75,27 @@ class Staging:
         self.store.executemany("INSERT INTO chunk VALUES (?, ?, ?, ?, ?)", chunks)
         self.buffer.clear()
 
-    def finish(self, same_sites: dict[int, int]) -> None:
-        """`same_sites` leads from the other names of a site to its first."""
+    def finish(self, same_sites: dict[int, int], stored_sites: Iterable[tuple[Any, int]]) -> None:
+        """`same_sites` leads from the other names of a site to its first.
+
+        `stored_sites` has those of stored NFPD surveys, which files of measurements do not name.
+        """
         self._flush()
         self.store.execute("CREATE INDEX by_visit ON chunk (scope, key, site, size)")
         self.store.executemany(
             "UPDATE chunk SET scope = :first, site = :first WHERE scope = :other",
             [{"other": other, "first": first} for other, first in same_sites.items()],
         )
+        if self.store.execute("SELECT 1 FROM chunk WHERE site = ?", [NO_SITE]).fetchone():
+            self.store.executemany("INSERT INTO stored VALUES (CAST(? AS TEXT), ?)", stored_sites)
+        self.store.commit()
 
     def batches(self) -> Iterator[list[tuple[Any, ...]]]:
         """A site's surveys go together, since the zeros implied for each depend on the others."""
         batch, rows = [], 0
         for visit in self.store.execute(
-            "SELECT scope, key, max(site), sum(size) FROM chunk GROUP BY scope, key "
-            "ORDER BY max(site), min(rowid)"
+            "SELECT scope, key, max(site), sum(size) FROM chunk LEFT JOIN stored USING (key) "
+            "GROUP BY scope, key ORDER BY max(site), max(site_id), min(chunk.rowid)"
         ):
             batch.append(visit)
             if (rows := rows + visit[3]) >= BATCH_ROWS or len(batch) == BATCH_VISITS:
@@ -91,17 +110,24 @@ class Staging:
         query = "SELECT rows FROM chunk WHERE scope = ? AND key = ? ORDER BY rowid"
         chunks = self.store.execute(query + " LIMIT 1" * (size > MAX_VISIT_ROWS), (scope, key))
         rows = []
-        for sheet, number, cells, *state in sorted(r for (c,) in chunks for r in marshal.loads(c)):
-            rows.append(row := Row(self.sheets[sheet], number, cells))
-            row.is_sound, row.is_aligned = state
+        for (chunk,) in chunks:
+            for sheet, number, cells, is_sound, is_aligned in marshal.loads(chunk):
+                rows.append(row := Row(self.sheets[sheet], number, cells))
+                row.is_sound, row.is_aligned = is_sound, is_aligned
+        if scope != NO_SITE:  # where a site's other names have been joined to it
+            rows.sort(key=lambda row: (self.numbers[row.sheet], row.number))
         return Bundle(site, rows, size)
 
     def keep(self, batch: list[tuple[Any, ...]], note: Any) -> None:
         """Remember a batch for a second round."""
-        self.store.execute(
-            "INSERT INTO note VALUES (NULL, ?, ?)", (marshal.dumps(batch), pickle.dumps(note))
-        )
+        self.notes.execute("INSERT INTO note VALUES (NULL, ?)", [pickle.dumps((batch, note))])
+        self.notes.commit()
 
-    def kept(self) -> Iterator[tuple[list[tuple[Any, ...]], Any]]:
-        for batch, note in self.store.execute("SELECT visits, content FROM note ORDER BY batch"):
-            yield marshal.loads(batch), pickle.loads(note)
+    def kept_numbers(self) -> list[int]:
+        return [number for (number,) in self.notes.execute("SELECT batch FROM note ORDER BY batch")]
+
+    def kept(self, number: int) -> tuple[list[tuple[Any, ...]], Any]:
+        (content,) = self.notes.execute(
+            "SELECT content FROM note WHERE batch = ?", [number]
+        ).fetchone()
+        return pickle.loads(content)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from django.db import transaction
@@ -49,7 +50,7 @@ def store(
     progress: Progress,
 ) -> None:
     """Each batch commits with its results, so others can work and a stopped import can resume."""
-    actor, done = reading.actor, 0
+    done = 0
     total = sum(reading.report.surveys[outcome] for outcome in (*WRITTEN, "waiting"))
     progress(0, "Storing sites")
     with transaction.atomic():
@@ -58,23 +59,35 @@ def store(
         for write in reading.before_surveys:
             write()
         sites.store(job)
-    for batch, wanted in gatherer.staging.kept():
-        progress(done / total, f"Stored and graded {done:,} of {total:,} surveys")
-        entries = [entry for entry in gatherer.entries(batch) if entry.first in wanted]
-        if done:
+    progress(0, f"Stored and graded 0 of {total:,} surveys")
+    for count in gatherer.share_out(
+        partial(_store_batch, gatherer, planner, job), gatherer.staging.kept_numbers()
+    ):
+        done += count
+        progress(0.99 * done / total, f"Stored and graded {done:,} of {total:,} surveys")
+        if done < total:
             let_others_write()
-        done += len(entries)
-        with transaction.atomic():
-            # Planned again under a lock, in case someone has edited one of these meanwhile.
-            plans = planner.plan(entries, lock=True)
-            refuse_errors(finding for plan in plans for finding in plan.errors)
-            for plan in plans:
-                plan.record.history_warnings = wanted[plan.entry.first]
-            records = [plan.record for plan in plans if plan.outcome in WRITTEN]
-            store_surveys(actor=actor, records=records, change=Revision.Change.IMPORTED, job=job)
-            hold(actor, [plan.entry for plan in plans if plan.outcome == "waiting"], job)
-            new = [
-                (plan.record.survey, plan.entry.values) for plan in plans if plan.outcome == "new"
-            ]
-            for restore in RESTORERS:
-                restore(actor, new, job)
+
+
+def _store_batch(gatherer: Gatherer, planner: Planner, job: Job | None, number: int) -> int:
+    actor, (batch, wanted) = planner.actor, gatherer.staging.kept(number)
+    entries = [entry for entry in gatherer.entries(batch) if entry.first in wanted]
+    with transaction.atomic():
+        # Planned again under a lock, in case someone has edited one of these meanwhile.
+        plans = planner.plan(entries, lock=True)
+        refuse_errors(finding for plan in plans for finding in plan.errors)
+        written = [plan for plan in plans if plan.outcome in WRITTEN]
+        for plan in written:
+            plan.record.history_warnings = wanted[plan.entry.first]
+        store_surveys(
+            actor=actor,
+            records=[plan.record for plan in written],
+            change=Revision.Change.IMPORTED,
+            job=job,
+            checked=[plan.checked for plan in written],
+        )
+        hold(actor, [plan.entry for plan in plans if plan.outcome == "waiting"], job)
+        new = [(plan.record.survey, plan.entry.values) for plan in plans if plan.outcome == "new"]
+        for restore in RESTORERS:
+            restore(actor, new, job)
+    return len(entries)

@@ -3,6 +3,7 @@ from typing import Any
 from django.db import models
 
 from fisheries_site.accounts.models import Region, User
+from fisheries_site.bulk import new_row
 from fisheries_site.jobs.models import Job
 
 
@@ -60,7 +61,9 @@ class Revision(models.Model):
         comment: str = "",
         job: Job | None = None,
     ) -> "Revision":
-        return cls(
+        return new_row(
+            cls,
+            {"job": job},
             subject=row._meta.model_name,
             subject_id=row.pk,
             region_id=region_id,
@@ -68,5 +71,4 @@ class Revision(models.Model):
             actor_id=actor.pk,
             content=content,
             comment=comment,
-            job=job,
         )

@@ -8,6 +8,7 @@ from django.db import transaction
 from fisheries_site.accounts.access import require
 from fisheries_site.accounts.models import Region, User
 from fisheries_site.accounts.roles import Action
+from fisheries_site.bulk import insert_models
 from fisheries_site.findings import Finding, Refused, refuse_errors
 from fisheries_site.jobs.models import Job
 from surveys.checks import check_site
@@ -114,9 +115,8 @@ def store_sites(*, actor: User, sites: Sequence[Site], change: str, job: Job | N
             ):
                 regrade.append(site.pk)
     Site.objects.bulk_create([site for site in sites if site.pk is None])
-    Revision.objects.bulk_create(
-        Revision.of(site, site.region_id, change, actor, site_content(site), job=job)
-        for site in sites
+    insert_models(
+        [Revision.of(s, s.region_id, change, actor, site_content(s), job=job) for s in sites]
     )
     note_sites(Site.objects.filter(pk__in=[site.pk for site in sites]))
     if ids := list(Survey.objects.filter(site__in=regrade).values_list("pk", flat=True)):

@@ -3,6 +3,8 @@
 from collections.abc import Collection, Sequence
 
 from django.db import IntegrityError, transaction
+from django.db.models import F
+from django.utils import timezone
 
 from fisheries_site.accounts.access import require
 from fisheries_site.accounts.models import User
@@ -95,36 +97,37 @@ def locked(survey: Survey, version: int | None) -> Survey:
 
 @transaction.atomic
 def store_surveys(
-    *, actor: User, records: Sequence[SurveyRecord], change: str, job: Job | None = None
+    *,
+    actor: User,
+    records: Sequence[SurveyRecord],
+    change: str,
+    job: Job | None = None,
+    checked: Sequence[list[Finding]] | None = None,
 ) -> None:
-    """Check and write a batch of surveys, with their results. A change undoes an approval."""
+    """Check and write a batch of surveys, with their results. A change undoes an approval.
+
+    `checked` is what `check_survey` found in each, where the caller has just run it.
+    """
     warnings = []
-    for record in records:
+    for record, findings in zip(records, checked or map(check_survey, records), strict=True):
         require(actor, Action.EDIT, record.survey.site.region_id)
-        findings = check_survey(record)
         refuse_errors(findings)
         warnings += [(record.survey, finding) for finding in findings + record.history_warnings]
 
     surveys = [record.survey for record in records]
-    stored = Survey.objects.filter(pk__in=[survey.pk for survey in surveys if survey.pk])
-    old_site_ids = dict(stored.values_list("pk", "site_id"))
-    moved = [s.pk for s in surveys if s.pk and s.site.pk != old_site_ids[s.pk]]
-    left_site_ids = {old_site_ids[pk] for pk in moved}
-    note_surveys(stored.filter(pk__in=moved))
     for survey in surveys:
+        survey.site = survey.site  # which may have been stored since it was given
         for name, field in Survey.READINGS.items():
             setattr(survey, field, survey.readings_of(name))
-        if survey.pk:
-            survey.version += 1
-            survey.state = State.SUBMITTED
-            survey.save(force_update=True)
-        else:
-            survey.site = survey.site  # which may have been stored since it was given
+    old_site_ids = _update([survey for survey in surveys if survey.pk])
+    left_site_ids = {old_site_ids.get(s.pk, s.site_id) for s in surveys} - {
+        s.site_id for s in surveys
+    }
     insert_models([survey for survey in surveys if survey.pk is None])
-    store_catches(records)
+    store_catches(records, old_site_ids)
 
     earlier = SurveyWarning.objects.filter(survey__in=old_site_ids)
-    checked = set(earlier.filter(acknowledged=True).values_list("survey_id", "message"))
+    confirmed = set(earlier.filter(acknowledged=True).values_list("survey_id", "message"))
     earlier.delete()
     SurveyWarning.objects.bulk_create(
         SurveyWarning(
@@ -132,13 +135,38 @@ def store_surveys(
             code=found.code,
             field=found.field,
             message=found.message,
-            acknowledged=(survey.pk, found.message) in checked,
+            acknowledged=(survey.pk, found.message) in confirmed,
         )
         for survey, found in warnings
     )
     insert_models([revision_of(record, change, actor, job=job) for record in records])
     ids = [survey.pk for survey in surveys]
     surveys_changed.send(Survey, ids=ids, records=records, left_site_ids=left_site_ids)
+
+
+def _update(surveys: list[Survey]) -> dict[int, int]:
+    """Gives the sites that they were at."""
+    stored = Survey.objects.filter(pk__in=[survey.pk for survey in surveys])
+    before, now = {row["id"]: row for row in stored.values()}, timezone.now()
+    note_surveys(
+        stored.filter(pk__in=[s.pk for s in surveys if s.site_id != before[s.pk]["site_id"]])
+    )
+    alike = []  # but for their catches and fish, and so written together
+    for survey in surveys:
+        survey.state, survey.updated_at = (
+            before[survey.pk]["state"],
+            before[survey.pk]["updated_at"],
+        )
+        is_alike = before[survey.pk].items() <= vars(survey).items()
+        survey.version, survey.state, survey.updated_at = survey.version + 1, State.SUBMITTED, now
+        if is_alike:
+            alike.append(survey.pk)
+        else:
+            survey.save(force_update=True)
+    stored.filter(pk__in=alike).update(
+        version=F("version") + 1, state=State.SUBMITTED, updated_at=now
+    )
+    return {pk: row["site_id"] for pk, row in before.items()}
 
 
 def revision_of(

@@ -37,7 +37,7 @@ class Table:
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """The rows below the header that hold anything, read afresh at each call."""
         for number, cells in records(self.source.path, self.encoding, self.delimiter):
-            if number > self.header_row and any(map(str.strip, cells)):
+            if number > self.header_row and "".join(cells).strip():
                 yield number, _with_merges(cells) if self.source.workbook else cells
 
 

@@ -19,6 +19,7 @@ class Layout:
     wholes: ClassVar[tuple[str, ...]] = ()
     labels: ClassVar[tuple[str, ...]] = ()  # where a row of totals would say so
     date_column: ClassVar[str] = ""
+    is_read_apart: ClassVar[bool] = False  # `read` changes nothing that other surveys share
 
     def __init__(self, sheet: Sheet, reading: Reading) -> None:
         """May refuse the header."""

@@ -1,6 +1,7 @@
 """The counts file of the National Fish Populations Database, as an area export or national."""
 
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 from surveys import limits
@@ -59,15 +60,15 @@ class NfpdCounts(Layout):
     required = ("SITE_ID", "SURVEY_ID", "EVENT_DATE", "SPECIES_ID", "RUN1")
     reals, wholes = (*EXTENT, *KEPT_NUMBERS), (*RUNS, "SITE_ID", "SURVEY_ID")
     labels = ("SITE_ID", "SURVEY_ID", "EVENT_DATE", "SPECIES_ID")
-    date_column = "EVENT_DATE"
+    date_column, is_read_apart = "EVENT_DATE", True
 
     def __init__(self, sheet: Sheet, reading: Reading) -> None:
         super().__init__(sheet, reading)
         self.runs = RUNS[: max(n for n, column in enumerate(RUNS, 1) if column in sheet.columns)]
         self.about_site = sheet.picker(SHARED_WITH_COUNTS)
         self.about_survey = sheet.picker(ABOUT_SURVEY)
-        self.last_site: tuple[list[str], SiteEntry | None] = ([], None)
-        self.last_survey: list[str] = []
+        self.last_site: tuple[tuple[str, ...], SiteEntry | None] = ((), None)
+        self.last_survey: tuple[str, ...] = ()
 
     @classmethod
     def reads(cls, column: str) -> bool:
@@ -78,7 +79,7 @@ class NfpdCounts(Layout):
         if self.about_site(row) != cells:
             if site := read_site(row, self.reading):
                 _hint_at_site(row, site)
-            self.last_site = (self.about_site(row) if site and not row.failures else [], site)
+            self.last_site = (self.about_site(row) if site and not row.failures else (), site)
         if row.text("SPECIES_ID"):
             # Now, since measurements name a species only by its id.
             read_species(row, self.reading)
@@ -89,14 +90,14 @@ class NfpdCounts(Layout):
         survey.has_counts = survey.is_whole = True
         if self.about_survey(row) != self.last_survey:
             _read_survey(row, survey)
-            self.last_survey = [] if row.failures else self.about_survey(row)
+            self.last_survey = () if row.failures else self.about_survey(row)
         if catch := _catch(row, self.runs, self.reading):
             places = [row.place(column) for column in self.runs]
             survey.add_catch(CatchEntry(catch, row.place("SPECIES_ID"), places))
         return survey
 
     def finish_visit(self) -> None:
-        self.last_survey = []
+        self.last_survey = ()
 
 
 def _read_survey(row: Row, survey: SurveyEntry) -> None:
@@ -123,11 +124,12 @@ def _hint_at_site(row: Row, site: SiteEntry) -> None:
     if name := row.text("SITE_NAME"):
         site.hints.setdefault("name", name)
         site.places.setdefault("name", row.place("SITE_NAME"))
-    with suppress(ValueError):
-        square = parse_grid_reference(row.text("SURVEY_RANKED_NGR"))
-        site.hints.setdefault("grid_reference", square.text)
+    if "grid_reference" not in site.hints:
+        with suppress(ValueError):
+            site.hints["grid_reference"] = parse_grid_reference(row.text("SURVEY_RANKED_NGR")).text
 
 
+@lru_cache(maxsize=1_000)
 def _fishing(text: str, column: str) -> dict[str, Any]:
     """NFPD's lists are longer than ours. Its own words are kept beside the survey."""
     if key(text) in ("", "notrecorded"):

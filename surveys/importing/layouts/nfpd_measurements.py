@@ -4,17 +4,19 @@ from typing import ClassVar
 
 from surveys.ages import is_young
 from surveys.checks.fish import SCALE_AGE
-from surveys.importing.entries import FishEntry, SiteEntry, SurveyEntry
+from surveys.importing.entries import FishEntry, Reading, SiteEntry, SurveyEntry
 from surveys.importing.layouts.base import Layout, Surveys
 from surveys.importing.layouts.nfpd_counts import locate_by_id, survey_by_id
 from surveys.importing.layouts.nfpd_sites import headings_for
 from surveys.importing.layouts.nfpd_species import read_species
-from surveys.importing.rows import Row
+from surveys.importing.rows import Row, Sheet
 from surveys.importing.staging import Visit
+from surveys.models import Species
 from surveys.records import FishRecord
 from surveys.vocabulary import FishSource
 from surveys.words import quoted
 
+MOST_REMEMBERED = 100_000
 SHARED = ("SURVEY_ID", "SPECIES_ID", "SPECIES_NAME", "LATIN_NAME", "RUN_NUMBER", "AGE_BAND")
 
 
@@ -31,6 +33,7 @@ class NfpdMeasurements(Layout):
     id_column: ClassVar[str]
     columns: ClassVar[dict[str, str]]  # for each of a fish's fields
     labels = ("SURVEY_ID", "SPECIES_ID", "RUN_NUMBER")
+    is_read_apart = True
 
     def __init_subclass__(cls) -> None:
         cls.columns = cls.columns | {"pass_number": "RUN_NUMBER", "age_band": "AGE_BAND"}
@@ -40,19 +43,43 @@ class NfpdMeasurements(Layout):
         cls.reals = tuple(c for name, c in cls.columns.items() if name.endswith(("_mm", "_g")))
         cls.wholes = ("SURVEY_ID", measure)
 
+    def __init__(self, sheet: Sheet, reading: Reading) -> None:
+        super().__init__(sheet, reading)
+        self.about_fish = sheet.picker(set(sheet.columns) - {"SURVEY_ID", self.id_column})
+        # Millions of rows say a few thousand things. These were read with nothing to report.
+        self.known: dict[tuple[str, ...], tuple[Species, FishRecord]] = {}
+        self.survey_column, self.names_species = (
+            sheet.columns["SURVEY_ID"],
+            "SPECIES_NAME" in sheet.columns,
+        )
+        self.last_visit: Visit | None = None
+
     def locate(self, row: Row) -> Visit:
-        return locate_by_id(row, None)
+        if self.names_species and row.text("SPECIES_NAME"):
+            read_species(row, self.reading)  # now, since batches may be read in other processes
+        visit = self.last_visit
+        if not (visit and row.is_aligned and row.cells[self.survey_column] == visit.key):
+            visit = locate_by_id(row, None)
+            self.last_visit = visit if visit.has_id else None
+        return visit
 
     def read(self, row: Row, site: SiteEntry | None, surveys: Surveys) -> SurveyEntry:
-        survey = survey_by_id(row, site, surveys)
-        species, fish = read_species(row, self.reading), self._fish(row)
+        survey, cells = survey_by_id(row, site, surveys), self.about_fish(row)
+        if row.failures or not (known := self.known.get(cells)):
+            species, fish = read_species(row, self.reading), self._fish(row)
+            if not (species and fish) or row.failures:
+                return survey
+            known = species, fish
+            is_quiet = not fish.notes and (not fish.age_band or is_young(fish.age_band) is not None)
+            if is_quiet and len(self.known) < MOST_REMEMBERED:
+                self.known[cells] = known
+        # A record of its own, by which a finding about it is traced to this row.
+        entry = tuple.__new__(FishEntry, (known[0], "", tuple.__new__(FishRecord, known[1]), row))
         identity = row.text(self.id_column) or (row.sheet.name, row.number)
-        if species and fish and not row.failures:
-            entry = FishEntry(species, "", fish, row)
-            earlier = survey.measurements.setdefault((self.source, identity), entry)
-            if earlier[:3] != entry[:3]:
-                message = "Two rows have this id, and differ. Import only the newer download."
-                row.error(self.id_column, message, "rows_disagree")
+        earlier = survey.measurements.setdefault((self.source, identity), entry)
+        if earlier is not entry and earlier[:3] != entry[:3]:
+            message = "Two rows have this id, and differ. Import only the newer download."
+            row.error(self.id_column, message, "rows_disagree")
         return survey
 
     def _fish(self, row: Row) -> FishRecord | None:

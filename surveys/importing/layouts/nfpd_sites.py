@@ -38,7 +38,7 @@ class NfpdSites(Layout):
     title = "NFPD sites file"
     headings = headings_for(*SHARED_WITH_COUNTS, "SITE_RANKED_NGR", *DERIVED)
     required = ("SITE_ID", "SITE_RANKED_NGR")
-    labels = ("SITE_ID",)
+    labels, is_read_apart = ("SITE_ID",), True
 
     @classmethod
     def reads(cls, column: str) -> bool:

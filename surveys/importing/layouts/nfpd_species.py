@@ -37,6 +37,7 @@ class SpeciesList(Layout):
         **dict.fromkeys(["id", "speciesid", "nfpdspeciesid"], "SPECIES_ID"),
         **{"speciesname": "SPECIES_NAME", "latinname": "LATIN_NAME"},
     }
+    is_read_apart = True
     required = ("SPECIES_ID", "SPECIES_NAME", "LATIN_NAME")
 
     def locate(self, row: Row) -> None:
