@@ -48,6 +48,5 @@ def measure(folder: Path, share: float) -> None:
     say(f"Counts ({', '.join(sizes)} rows): {counts}. Reading the file alone: {reading_s:.1f} s")
     lengths = run("import_surveys", files.lengths)
     copy_s = _bare_copy_s(folder / "fish.copy")
-    say(
-        f"{Fish.objects.count():,} lengths: {lengths}. Bare copy: {copy_s:.1f} s, so ×{lengths.seconds / copy_s:.1f}"
-    )
+    baseline = f"Bare copy: {copy_s:.1f} s, so {lengths.seconds / copy_s:.1f} times that"
+    say(f"{Fish.objects.count():,} lengths: {lengths}. {baseline}")

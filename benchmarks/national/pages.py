@@ -22,7 +22,7 @@ def measure(folder: Path, share: float) -> None:
     }
     with web_server() as url:
         manager, officer = Person(url, "manager"), Person(url, "officer")
-        for number in range(WARMING_ROUNDS + ROUNDS):
+        for _ in range(WARMING_ROUNDS + ROUNDS):
             region, river, site, survey = (chance.choice(own) for own in ids.values())
             query = f"?group={quote(chance.choice(codes))}&{chance.choice(FILTERS)}"
             for title, path in {

@@ -31,7 +31,8 @@ def suggest_break(lengths_mm: ArrayLike, counts: ArrayLike = 1) -> int | None:
     """
     lengths, which = np.unique(np.asarray(lengths_mm, dtype=float), return_inverse=True)
     fish = np.bincount(which, np.broadcast_to(counts, which.shape), len(lengths))
-    height = fish @ np.array([_bump(length_mm) for length_mm in lengths.tolist()])
+    # Not a matrix product, whose threads would fight with other workers for so little.
+    height = np.einsum("i,ij", fish, [_bump(length_mm) for length_mm in lengths.tolist()])
     at = BREAKS_MM - GRID_MM[0]
     is_valley = (height[at - 1] > height[at]) & (height[at] <= height[at + 1])
     below = (lengths < BREAKS_MM[:, None]) @ fish

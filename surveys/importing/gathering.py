@@ -23,8 +23,7 @@ class Gatherer:
         self.reading, self.report, self.staging = reading, reading.report, staging
         self.layouts = {layout.sheet: layout for layout in layouts}
         self.strays = Strays()
-        self.bundles: list[Bundle] = []  # of the latest batch
-        self.rows: dict[tuple[str, int | None], Row] = {}  # theirs, once a finding needs one
+        self.bundles: dict[SurveyEntry, Bundle] = {}  # of the latest batch
 
     def locate_all(self, progress: Callable[[float, str], None]) -> None:
         total, done = sum(sheet.conventions.row_count for sheet in self.layouts), 0
@@ -51,16 +50,13 @@ class Gatherer:
         return map(work, items)
 
     def entries(self, batch: list[tuple[Any, ...]]) -> list[SurveyEntry]:
-        self.bundles, self.rows = list(map(self.staging.bundle, batch)), {}
-        return [entry for bundle in self.bundles for entry in self._read(bundle)]
+        bundles = map(self.staging.bundle, batch)
+        self.bundles = {entry: bundle for bundle in bundles for entry in self._read(bundle)}
+        return list(self.bundles)
 
-    def value_at(self, place: Place) -> str:
-        if not self.rows:
-            self.rows = {
-                (r.sheet.name, r.number): r for bundle in self.bundles for r in bundle.rows
-            }
-        row = self.rows.get(place[:2])
-        return row.under(place.column) if row else ""
+    def values_at(self, entry: SurveyEntry, places: list[Place]) -> list[str]:
+        rows = {(r.sheet.name, r.number): r for r in self.bundles[entry].rows} if places else {}
+        return [rows[p[:2]].under(p.column) if p[:2] in rows else "" for p in places]
 
     def _read(self, bundle: Bundle) -> list[SurveyEntry]:
         site = None if bundle.site_number == NO_SITE else self.sites[bundle.site_number]

@@ -126,9 +126,10 @@ def _check(gatherer: Gatherer, planner: Planner, progress: Progress) -> None:
 def _report(plan: SurveyPlan, gatherer: Gatherer) -> None:
     report, entry, survey = gatherer.report, plan.entry, plan.record.survey
     is_good = plan.outcome != "refused"
-    for finding, place in plan.findings:
+    values = gatherer.values_at(entry, [place for _, place in plan.findings])
+    for (finding, place), value in zip(plan.findings, values, strict=True):
         if finding.is_error or is_good:
-            report.add(place, finding, gatherer.value_at(place))
+            report.add(place, finding, value)
     site = str(survey.site) if survey.site.name or survey.site.source_id else ""
     number = f"NFPD survey {entry.source_id}" if entry.source_id else ""
     title = ", ".join(filter(None, [site, day(survey.date), number])) or "No site or date"

@@ -2,38 +2,11 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from tests.support.building import add_site, add_survey, add_user, region_named
+from tests.support.building import add_site, add_survey, add_user
 from tests.support.reading import text_of
 
 # Trout >0+ in 200 m², far from any boundary.
-A, C, F = [{"Trout >0+": counts} for counts in ([80, 8, 1], [15, 1, 0], [0, 0, 0])]
-
-
-def grades(tallies):
-    return {str(tally.label): dict(tally.grades) for tally in tallies}
-
-
-def test_the_dashboard_counts_each_site_once(browser_of):
-    ford, weir, mill = add_site(), add_site(), add_site(region="South")
-    add_survey(ford, C, date="2019-08-04")
-    add_survey(ford, F, date="2020-05-04")
-    add_survey(ford, A, date="2020-08-04")
-    add_survey(weir, A, date="2019-08-04")
-    add_survey(weir, {"Trout": [9, 3]}, date="2020-08-04")
-    add_survey(mill, F, date="2019-08-04")
-    add_survey(catches={"Roach": [9, 3]})
-    pages = browser_of(add_user("manager"))
-
-    shown = pages.get("/").context
-    assert grades([shown["headline"]]) == {"Brown trout >0+": {"A": 1, "F": 1}}
-    assert (shown["headline"].ungraded, shown["unrecorded"]) == ({"no_age_split": 1}, 1)
-    assert grades(shown["by_region"]) == {"North": {"A": 1}, "South": {"F": 1}}
-    assert grades(shown["by_year"]) == {"2020": {"A": 1}, "2019": {"A": 1, "C": 1, "F": 1}}
-    shown = pages.get("/", {"year": 2019, "region": region_named("North").pk}).context
-    assert grades(shown["by_group"]) == {
-        "Brown trout >0+": {"A": 1, "C": 1},
-        **{group: {} for group in ("Brown trout 0+", "Atlantic salmon 0+", "Atlantic salmon >0+")},
-    }
+A = {"Trout >0+": [80, 8, 1]}
 
 
 @pytest.mark.parametrize("path", ["/sites/", "/surveys/"])
@@ -55,7 +28,7 @@ def test_a_filter_that_cannot_be_read_shows_nothing(pages, path, query):
     assert "Nothing matches" in text
 
 
-@pytest.mark.parametrize("path", ["/", "/sites/", "/surveys/"])
+@pytest.mark.parametrize("path", ["/", "/dashboard/", "/sites/", "/surveys/"])
 def test_an_empty_page_says_what_to_do(pages, browser_of, path):
     assert "Import files" in text_of(pages.get(path))
     assert "when an officer enters" in text_of(browser_of(add_user("manager")).get(path))

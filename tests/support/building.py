@@ -8,7 +8,10 @@ from django.apps import apps
 
 from classification.exports import result_rows
 from classification.models import Result
+from classification.schemes.services import enter_scheme, queue_publishing
+from classification.subjects import Subjects
 from fisheries_site.accounts.models import Region, User
+from fisheries_site.jobs.runner import run_queued
 from surveys.fish_lines import parse_line
 from surveys.models import Site, Survey
 from surveys.records import CatchRecord, SurveyRecord, load_records
@@ -77,6 +80,20 @@ def results_of(survey):
 def result_for(counts, group="Trout >0+", site=None, **values):
     (result,) = results_of(add_survey(site, {group: counts}, **values)).values()
     return result
+
+
+def subject_named(name):
+    return next(subject for subject in Subjects().by_code().values() if subject.name == name)
+
+
+def publish_scheme(name, boundaries, measure="density", dry_run=False):
+    """Entered, and then published or previewed by its job."""
+    values = {"measure": measure, "boundaries": boundaries, "source": "Invented for a test."}
+    scheme = enter_scheme(actor=ADMIN, subject=subject_named(name), **values)
+    run_queued((job := queue_publishing(actor=ADMIN, scheme=scheme, dry_run=dry_run)).pk)
+    job.refresh_from_db()
+    assert job.status == "done", job.message
+    return job
 
 
 def everything_stored():

@@ -33,7 +33,7 @@ def test_a_returned_survey_is_left_out_until_it_is_saved_again(pages, browser_of
     approve_survey(actor=ADMIN, survey=add_survey())
 
     def graded(**filters):
-        return manager.get("/", filters).context["headline"].graded_sites
+        return manager.get("/dashboard/", filters).context["summary"].tally.graded_sites
 
     assert (graded(), graded(counting="approved")) == (2, 1)
     send_back = f"/surveys/{survey.pk}/return/1/"

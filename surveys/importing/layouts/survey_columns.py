@@ -53,8 +53,8 @@ class SurveySheet(Layout):
         self.about_site = sheet.picker(ABOUT_SITE)
         own = {"notes"} - {self.notes_column}
         self.about_survey = sheet.picker({*ABOUT_SURVEY, *STANDING, *timings} - own)
-        self.last_site: tuple[list[str], SiteEntry | None] = ([], None)
-        self.last_survey: tuple[list[str], SurveyEntry] | None = None
+        self.last_site: tuple[tuple[str, ...] | None, SiteEntry | None] = (None, None)
+        self.last_survey: tuple[tuple[str, ...], SurveyEntry] | None = None
 
     @classmethod
     def reads(cls, column: str) -> bool:
@@ -76,7 +76,7 @@ class SurveySheet(Layout):
         if self.about_site(row) != cells or not row.is_aligned:
             site = read_site(row, self.reading, self.unstated & {"region", "river"})
             is_good = row.is_aligned and not row.failures
-            self.last_site = (self.about_site(row) if is_good else [], site)
+            self.last_site = (self.about_site(row) if is_good else None, site)
         failures, source_id = row.failures, row.identifier("nfpd_survey_id")
         row.require("date")
         date, number = row.date("date"), site.number if site else NO_SITE

@@ -86,7 +86,7 @@ def test_nothing_shows_until_all_is_ready_and_an_edit_meanwhile_is_kept(
 
 def test_a_failure_at_the_last_step_changes_nothing(surveys, fitted, monkeypatch):
     calibration, before = fitted(), snapshot()
-    monkeypatch.setattr(publish_job, "update_results", lambda **_: 1 / 0)
+    monkeypatch.setattr(publish_job, "show_changes", lambda **_: 1 / 0)
     run_queued(
         queue_publishing(actor=ADMIN, calibration=calibration, action="publish", dry_run=False).pk
     )
