@@ -23,6 +23,7 @@ from estimation.methods.results import Z
 from estimation.models import Estimate, LengthWeight, Status
 from estimation.phrases import listed
 from estimation.posteriors import Evidence, has_likelihood, posteriors
+from estimation.predictions import Priors
 from estimation.priors import Calibrations
 from estimation.weights import mean_weight_of
 from fisheries_site.bulk import new_row
@@ -133,7 +134,7 @@ class GroupGrader:
 
     def _none_caught(self, record: SurveyRecord, group: Subject, passes: int) -> Member:
         """With the priors of the species that a calibration most expects, if there is one."""
-        survey, options = record.survey, []
+        survey, options = record.survey, list[Priors]()
         species = [s for pk, s in group.species.items() if pk in self.calibrated]
         if Family.of(survey.strategy) != Family.CATCH_EFFORT and (species or passes > 1):
             conditions = conditions_of(survey)
@@ -167,7 +168,7 @@ def _numbers(members: set[Member]) -> dict[Member, Floats]:
                 expected_fish,
             )
             keys[member], distinct[key] = key, evidence
-    quantiles, order = {}, list(distinct)
+    quantiles, order = dict[tuple, Floats](), list(distinct)
     for positions, posterior in posteriors(list(distinct.values())):
         quantiles |= zip((order[n] for n in positions), posterior.quantiles(LEVELS), strict=True)
     return {member: quantiles[key] for member, key in keys.items()}
@@ -259,7 +260,12 @@ def _doubts(stock: Stock, doubtful_fish: float) -> Iterator[str]:
             "Most of these fish have no usable estimate, as when catches do not fall. The grade "
             "and the limits lean heavily on the expected efficiency."
         )
-    elif doubtful_fish > stock.result.caught / 10:
+    elif (stock.result.density_per_100m2 or 0) < (stock.result.density_lower or 0):
+        yield (
+            "The estimate uses the catches alone. It lies under the limits, which allow for each "
+            "species being harder to catch than it seemed."
+        )
+    if not stock.result.is_lower_bound and doubtful_fish > stock.result.caught / 10:
         names = listed(str(m.estimate) for m in stock.members if m.estimate.is_lower_bound)
         yield f"The estimate of {names} is unreliable, as when catches do not fall."
     yield from dict.fromkeys(note for m in stock.members for note in m.sample.prior_cautions)

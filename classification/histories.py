@@ -42,6 +42,7 @@ REASONS = {
     "no_record": "Surveyed, with no record of these fish",
     "not_surveyed": "No survey matches the filters",
 }
+UNRECORDED = ("no_record", "not_surveyed")
 REASON_CODES = {reason: code for code, reason in enumerate(REASONS)}
 NONE = -1  # for a grade
 
@@ -89,8 +90,8 @@ def repack(survey_ids: Collection[int], site_ids: Collection[int]) -> None:
     """Take in some surveys' stored results. The caller has locked their sites, old and new."""
     stored = SiteHistory.objects.filter(site__in=site_ids)
     kept = defaultdict(list)
-    for subject, records in stored.filter(layout=LAYOUT).values_list("subject", "records"):
-        kept[subject].append(records)
+    for subject, packed in stored.filter(layout=LAYOUT).values_list("subject", "records"):
+        kept[subject].append(packed)
     others = set(Survey.objects.filter(site__in=site_ids).values_list("pk", flat=True).order_by())
     unchanged, fresh, rows = list(others.difference(survey_ids)), _read(survey_ids), []
     for subject in kept.keys() | fresh.keys():

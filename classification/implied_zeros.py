@@ -56,9 +56,8 @@ class ImpliedZeros:
             age_split__in=[AgeSplit.AGES, AgeSplit.LENGTHS],
         )
         by_hand = ~Q(age_class=AgeClass.ALL) | Q(age_break_mm__isnull=False)
-        rows = others.filter(~Q(abundance_band="") | Exists(counted)).annotate(
-            is_split=Q(species__in=self._graded_ids or [0]) & (by_hand | Exists(automatic))
-        )
+        is_split = Q(species__in=self._graded_ids or [0]) & (by_hand | Q(Exists(automatic)))
+        rows = others.filter(~Q(abundance_band="") | Exists(counted)).annotate(is_split=is_split)
         return list(rows.values_list("survey__site", "species", "is_split").order_by().distinct())
 
     def _hold(self, site_id: int, species_id: int, is_split: bool) -> None:

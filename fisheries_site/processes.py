@@ -13,7 +13,8 @@ from django.db import connection
 
 MOST_PROCESSES, LEAST_ITEMS = 2, 6
 
-Item, Result = TypeVar("Item"), TypeVar("Result")
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 
 def _can_share(items: Sequence[Any]) -> bool:
@@ -53,11 +54,12 @@ def map_in_processes(
                 if position not in busy.values():
                     done[position] = work(item)
                     break
-                for ready in wait(list(busy)):
+                finished: list[Any] = wait(list(busy))
+                for ready in finished:
                     given = busy.pop(ready)
                     with suppress(EOFError, OSError):
-                        done[given] = ready.recv()  # type: ignore[union-attr]
-                        idle.append(ready)  # type: ignore[arg-type]
+                        done[given] = ready.recv()
+                        idle.append(ready)
             yield done.pop(position)
     finally:
         for pipe, pid in children.items():

@@ -9,7 +9,7 @@ from classification.dashboards.listing import Row
 from classification.dashboards.river import Course
 from classification.dashboards.scope import SURE, Scope, confidence
 from classification.dashboards.shares import Tally
-from classification.histories import FIGURES, REASON_CODES, REASONS
+from classification.histories import FIGURES, REASON_CODES, REASONS, UNRECORDED
 from fisheries_site.display import percent
 from fisheries_site.figures import Figure, Layer, whole_percent
 
@@ -96,7 +96,7 @@ def map_points(scope: Scope) -> dict[str, Any]:
     return {
         "letters": scope.letters,
         "reasons": list(REASONS.values()),
-        "unrecorded": [REASON_CODES["no_record"], REASON_CODES["not_surveyed"]],
+        "unrecorded": [REASON_CODES[reason] for reason in UNRECORDED],
         "unplaced": len(known) - len(rows),
         "sites": {
             **{

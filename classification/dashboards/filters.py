@@ -48,9 +48,9 @@ class DashboardFilters(forms.Form):
     def __init__(self, query: QueryDict, user: User) -> None:
         super().__init__(query.dict())
         self.user, self._only_simulated = user, only_simulated(user)
-        self.boxes: dict[str, Any] = self.fields
+        boxes: dict[str, Any] = self.fields
         for name, model in PLACES.items():
-            self.boxes[name].queryset = model.objects.visible_to(user)
+            boxes[name].queryset = model.objects.visible_to(user)
         self.is_valid()
         self.scope = self._scope()
 
@@ -103,7 +103,7 @@ class DashboardFilters(forms.Form):
         return {name: given[name] for name in KEPT if given.get(name)}
 
     def for_display(self) -> "DashboardFilters":
-        scope, boxes = self.scope, self.boxes
+        scope, boxes = self.scope, dict[str, Any](self.fields)
         self.data = {**self.data, **self.kept(), "year": ""}
         boxes["group"].widget.choices = [(code, s.name) for code, s in scope.subjects.items()]
         years = sorted({*scope.years_surveyed, scope.first_year or 0, scope.last_year or 0} - {0})

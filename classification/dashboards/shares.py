@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from classification.dashboards.scope import SURE, Scope, Wholes, confidence, years_of
-from classification.histories import NONE, REASONS, Records
+from classification.histories import NONE, REASONS, UNRECORDED, Records
 from fisheries_site.accounts.models import Region
 from surveys.models import Reach, River, Section
 
@@ -34,12 +34,18 @@ class Tally:
 
     @property
     def recorded_sites(self) -> int:
-        unrecorded = (self.ungraded.get(reason, 0) for reason in ("no_record", "not_surveyed"))
+        unrecorded = (self.ungraded.get(reason, 0) for reason in UNRECORDED)
         return self.graded_sites + self.ungraded_sites - sum(unrecorded)
 
     @property
     def reasons(self) -> list[tuple[str, int]]:
         return [(REASONS[reason], count) for reason, count in self.ungraded.items()]
+
+    @property
+    def main_reason(self) -> str:
+        """That of the sites with a record, if there are any."""
+        ranked = sorted(self.ungraded, key=UNRECORDED.__contains__)
+        return REASONS[ranked[0]] if ranked else ""
 
     @property
     def expected_good(self) -> float:

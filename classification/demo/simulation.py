@@ -128,6 +128,7 @@ def _survey(
         stop_nets=passes > 1,
         platform="boat" if stream.is_lowland else "wading",
         crew_size=4 if stream.is_lowland else 3,
+        all_species_recorded=stream.is_lowland or None,
         notes="Simulated.",
     )
     if not netted:

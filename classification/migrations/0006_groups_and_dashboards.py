@@ -72,7 +72,7 @@ class Migration(migrations.Migration):
                 blank=True,
                 choices=[
                     ("not_estimable", "The method gives no estimate"),
-                    ("no_scheme", "No class boundaries for the species"),
+                    ("no_scheme", "No class boundaries for these fish"),
                     ("no_age_split", "The catch is not split by age"),
                     ("no_area", "The area fished is not known"),
                     ("catch_effort", "Catch and effort gives no probabilities"),
@@ -200,7 +200,7 @@ class Migration(migrations.Migration):
                         blank=True,
                         choices=[
                             ("not_estimable", "The method gives no estimate"),
-                            ("no_scheme", "No class boundaries for the species"),
+                            ("no_scheme", "No class boundaries for these fish"),
                             ("no_age_split", "The catch is not split by age"),
                             ("no_area", "The area fished is not known"),
                             ("catch_effort", "Catch and effort gives no probabilities"),

@@ -18,7 +18,7 @@ ALMOST_CERTAIN = 1 - 1e-12
 
 class NoGrade(models.TextChoices):
     NOT_ESTIMABLE = "not_estimable", "The method gives no estimate"
-    NO_SCHEME = "no_scheme", "No class boundaries for the species"
+    NO_SCHEME = "no_scheme", "No class boundaries for these fish"
     NO_AGE_SPLIT = "no_age_split", "The catch is not split by age"
     NO_AREA = "no_area", "The area fished is not known"
     CATCH_EFFORT = "catch_effort", "Catch and effort gives no probabilities"

@@ -19,6 +19,7 @@ from classification.dashboards.losses import losses
 from classification.dashboards.scope import Scope, years_of
 from classification.dashboards.summary import Summary
 from classification.histories import NONE
+from classification.templatetags.charts import classes
 from fisheries_site.accounts.access import actor_of
 from fisheries_site.downloads import download
 from fisheries_site.excel import table_bytes
@@ -85,8 +86,14 @@ def dashboard(request: HttpRequest) -> HttpResponse:
     if isinstance(scope.place, Site):
         chart = figures.over_years(list(river.site_years(scope)))
         page = page_of(request, Listing(scope, scope.by_survey))
-        standing = next(iter(Listing(scope, scope.standings)), None)
-        return board.show("site", {"chart": chart, "page": page, "standing": standing})
+        standing: dict[str, Any] = next(iter(Listing(scope, scope.standings)), {})
+        chances = [
+            row | {"chance": standing.get(f"p_{row['grade'].lower()}")}
+            for row in classes(board.summary.tally, scope.scheme)
+        ]
+        return board.show(
+            "site", {"chart": chart, "page": page, "standing": standing, "chances": chances}
+        )
     context = {
         **_by_year(scope),
         "within": shares.kind_within(scope),

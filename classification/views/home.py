@@ -26,7 +26,7 @@ def _first(rows: Any) -> dict[str, Any]:
 
 def _falls(scope: Scope) -> list[Row]:
     """The likeliest, of any kind of fish."""
-    rows = [
+    rows: list[Row] = [
         row | {"subject": subject}
         for subject in scope.subjects.values()
         for row in changes(scope.but(subject=subject)).falls[:LEADING]

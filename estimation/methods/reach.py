@@ -154,7 +154,7 @@ def reach_draws(
     return ReachDraws(fished, fished + rest)
 
 
-def class_chances(draws: Floats, ceilings: Sequence[int], caught: float) -> Floats:
+def class_chances(draws: Floats, ceilings: Sequence[float], caught: float) -> Floats:
     """Of A to F, given the most fish in each of B to F. No class that is possible gets none."""
     classes = (draws[:, None] <= np.array(ceilings)).sum(1)
     tops, bottoms = np.array([np.inf, *ceilings]), np.array([*ceilings, -1])

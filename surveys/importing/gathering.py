@@ -55,7 +55,9 @@ class Gatherer:
         return list(self.bundles)
 
     def values_at(self, entry: SurveyEntry, places: list[Place]) -> list[str]:
-        rows = {(r.sheet.name, r.number): r for r in self.bundles[entry].rows} if places else {}
+        rows: dict[Any, Row] = (
+            {(r.sheet.name, r.number): r for r in self.bundles[entry].rows} if places else {}
+        )
         return [rows[p[:2]].under(p.column) if p[:2] in rows else "" for p in places]
 
     def _read(self, bundle: Bundle) -> list[SurveyEntry]:

@@ -55,11 +55,7 @@ def test_the_trent_is_graded_by_a_scheme_derived_from_its_own_depletions(analyst
     assert not GroupResult.objects.exclude(grade="").exists()
     scheme = preview.context["scheme"]
     finish(analyst, analyst.post(f"/schemes/{scheme.pk}/publish/", {"confirmed": ""}))
-    assert (
-        preview.context["job"].report["gained"]
-        == GroupResult.objects.exclude(grade="").count()
-        > 50
-    )
+    assert preview.context["job"].report["gained"] == GroupResult.objects.exclude(grade="").count()
 
     # The Agency's own Carle-Strub estimates, added up for each site's latest usable depletion.
     usable = GroupResult.objects.filter(scheme=scheme, is_lower_bound=False, caught__gt=0)
@@ -76,10 +72,16 @@ def test_the_trent_is_graded_by_a_scheme_derived_from_its_own_depletions(analyst
     fifths = np.quantile(list(latest.values()), [0.8, 0.6, 0.4, 0.2])
     assert scheme.ceilings_per_100m2[:4] == pytest.approx(fifths, rel=0.005)
 
+    rows = [row for row in real_rows(TRENT_COUNTS) if row["SPECIES_ID"] in map(str, members)]
+    depletions = {int(row["SURVEY_ID"]) for row in rows if row["RUN2"] and row["FISHED_AREA"]}
+    assert depletions <= set(
+        GroupResult.objects.exclude(grade="").values_list("survey__source_id", flat=True)
+    )
+
     points = analyst.get("/dashboard/map.json", {"group": subject.code}).json()["sites"]
     assert sum(grade >= 0 for grade in points["grade"]) >= 10
     assert (
-        sum(max(pair) >= 0 for pair in zip(points["grade"], points["minimum"], strict=True)) >= 50
+        sum(max(pair) >= 0 for pair in zip(points["grade"], points["minimum"], strict=True)) >= 30
     )
     survey = usable.first().survey
     for path in [

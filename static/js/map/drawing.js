@@ -56,13 +56,17 @@ const SiteLayer = L.Layer.extend({
     const taken = sites.map(({ x, y }) => ({ x, y, across: this.radius, down: this.radius }));
     Object.assign(pen, { font: "11px system-ui, sans-serif", textAlign: "center", fillStyle: "#44565d", strokeStyle: "#fffc", lineWidth: 3 });
     let named = 0;
-    for (const { name, x, y } of this.inView(this.towns)) {
-      const across = pen.measureText(name).width / 2;
-      if (taken.some((other) => Math.abs(other.x - x) < across + other.across && Math.abs(other.y - y) < 8 + other.down)) continue;
-      taken.push({ x, y, across: across + 24, down: 22 });
-      pen.strokeText(name, x, y + 4);
-      pen.fillText(name, x, y + 4);
-      if (++named === 24) break;
+    const size = this._map.getSize();
+    for (const town of this.inView(this.towns)) {
+      const across = pen.measureText(town.name).width / 2;
+      const isClear = ({ x, y }) => x > across && y > 8 && x < size.x - across && y < size.y - 24
+        && !taken.some((other) => Math.abs(other.x - x) < across + other.across && Math.abs(other.y - y) < 8 + other.down);
+      const spot = [[0, 0], [-across - 12, 0], [across + 12, 0], [0, -16], [0, 16]].map(([x, y]) => ({ x: town.x + x, y: town.y + y })).find(isClear);
+      if (!spot) continue;
+      taken.push({ ...spot, across: across + 24, down: 22 });
+      pen.strokeText(town.name, spot.x, spot.y + 4);
+      pen.fillText(town.name, spot.x, spot.y + 4);
+      if (++named === 20) break;
     }
   },
 
