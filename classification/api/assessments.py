@@ -18,6 +18,8 @@ from classification.reaches.kinds import KINDS
 from classification.views.assessments import as_csv
 from estimation.modelling.files import parse_shares
 from fisheries_site.accounts.access import actor_of
+from fisheries_site.api.bodies import read_body
+from fisheries_site.api.negotiation import RouteDecides
 from fisheries_site.api.strict import StrictSerializer
 from fisheries_site.findings import Finding, Refused
 from surveys.api.fields import NumberField, VisibleRow
@@ -79,7 +81,7 @@ def _route(kind: str) -> Any:
     body = type(f"{kind.title()}StoredAssessmentSerializer", (StrictSerializer,), fields)
 
     def create(self: Any, request: Request) -> Response:
-        values = self.read(body)
+        values = read_body(request, body)
         if len(named := [values.pop(name) for name in places if name in values]) != 1:
             raise Refused(Finding("required", "reach", "Give one of: reach, river, site."))
         typed = {name: as_typed(value) for name, value in values.items() if value is not None}
@@ -98,14 +100,12 @@ class Assessments(Visible, viewsets.ReadOnlyModelViewSet):
 
     queryset = Assessment.objects.select_related("species", "reach", "river", "site")
     filterset_class = AssessmentFilters
+    content_negotiation_class = RouteDecides
 
     stock, change, trend, plan, passes = map(_route, KINDS)
 
     def get_serializer_class(self) -> Any:
         return StoredAssessmentSerializer if self.action == "list" else AssessmentTablesSerializer
-
-    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
-        return super().perform_content_negotiation(request, force=True)  # one route gives CSV
 
     @extend_schema(request=None, responses={201: AssessmentTablesSerializer})
     @action(detail=True, methods=["post"])

@@ -13,6 +13,8 @@ from classification.models import Scheme
 from estimation.calculators.inputs import fished_counts
 from estimation.estimating import prepare
 from estimation.priors import Calibrations
+from fisheries_site.accounts.roles import Scope
+from fisheries_site.api.bodies import read_body
 from fisheries_site.findings import Finding, refuse_errors
 from surveys.api.fields import CountsField, ObservationSerializer, SpeciesField, WordField
 from surveys.checks import check_conditions, check_site
@@ -47,12 +49,12 @@ class ClassInputSerializer(ObservationSerializer):
 
 
 class ProbabilityOfClass(APIView):
+    write_scope = Scope.READ
+
     @extend_schema(request=ClassInputSerializer, responses=AssessmentSerializer)
     def post(self, request: Request) -> Response:
         """Estimate and grade one catch. The method is electric fishing unless another is given."""
-        body = ClassInputSerializer(data=request.data)
-        body.is_valid(raise_exception=True)
-        values = {"method": Method.ELECTRIC.value, **body.validated_data}
+        values = {"method": Method.ELECTRIC.value, **read_body(request, ClassInputSerializer)}
         site = Site(name="Calculator", **{n: values[n] for n in GRADED_ON if n in values})
         survey = Survey(site=site, **{n: values[n] for n in Survey.CONDITIONS if n in values})
         findings = [*check_site(site), *check_conditions(survey)]

@@ -1,4 +1,4 @@
-from typing import Any
+import json
 
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
@@ -17,6 +17,7 @@ from estimation.models import Calibration
 from fisheries_site.accounts.access import actor_of, require
 from fisheries_site.accounts.models import Region
 from fisheries_site.accounts.roles import Action
+from fisheries_site.api.bodies import read_body
 from fisheries_site.api.strict import StrictSerializer
 from fisheries_site.jobs.api import JobSerializer
 from surveys.api.fields import SpeciesField, VisibleRow, WordField
@@ -74,17 +75,11 @@ class Calibrations(viewsets.ReadOnlyModelViewSet):
     serializer_class = CalibrationSerializer
     lookup_value_regex = "[0-9]{1,18}"
 
-    def _read(self, serializer: Any, right: Action) -> dict[str, Any]:
-        require(actor_of(self.request), right)
-        body = serializer(data=self.request.data, context={"request": self.request})
-        body.is_valid(raise_exception=True)
-        return dict(body.validated_data)
-
     @extend_schema(request=FitSerializer, responses={202: JobSerializer})
     @action(detail=False, methods=["post"])
     def fit(self, request: Request) -> Response:
         """Start a fit. The finished job's report holds the calibration's id."""
-        values = self._read(FitSerializer, Action.CALIBRATE)
+        values = read_body(request, FitSerializer, Action.CALIBRATE)
         species, regions = ({row.pk for row in values.pop(n, [])} for n in ("species", "regions"))
         spec = Spec(sorted(species), region_ids=sorted(regions), **values)
         return Response(
@@ -108,7 +103,7 @@ class Calibrations(viewsets.ReadOnlyModelViewSet):
         return Response({"spec": check.spec, **check.findings})
 
     def _start(self, request: Request, name: str) -> Response:
-        values = self._read(PublishingSerializer, Action.PUBLISH)
+        values = read_body(request, PublishingSerializer, Action.PUBLISH)
         job = services.queue_publishing(
             actor=actor_of(request), calibration=self.get_object(), action=name, **values
         )
@@ -138,6 +133,7 @@ class Calibrations(viewsets.ReadOnlyModelViewSet):
     def load(self, request: Request) -> Response:
         """Add an exported calibration, unpublished."""
         require(actor := actor_of(request), Action.CALIBRATE)
-        read = portable.from_file(request.data, Species.objects.in_bulk(field_name="nfpd_id"))
+        text = json.dumps(request.data, separators=(",", ":"))  # held to the size of a file
+        read = portable.from_file(text, Species.objects.in_bulk(field_name="nfpd_id"))
         stored = portable.add_calibration(actor=actor, calibration=read)
         return Response(CalibrationSerializer(stored).data, 201)

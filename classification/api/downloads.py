@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.http.response import HttpResponseBase
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
@@ -9,10 +7,13 @@ from rest_framework.request import Request
 
 from classification.downloads import FILENAMES, content_of, sites_for
 from fisheries_site.accounts.access import actor_of
-from fisheries_site.downloads import download
+from fisheries_site.api.negotiation import RouteDecides
+from fisheries_site.downloads import CONTENT_TYPES, download
 from surveys.filters import SurveyFilters
 from surveys.models import Site, Survey
 from surveys.selection import select
+
+MEDIA_TYPES = [kind.partition(";")[0] for kind in CONTENT_TYPES.values()]
 
 
 class Exports(GenericAPIView):
@@ -22,14 +23,12 @@ class Exports(GenericAPIView):
     filterset_class = SurveyFilters
     pagination_class = None
     action = "list"  # so that it is filtered as one
-
-    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
-        return super().perform_content_negotiation(request, force=True)  # the name decides
+    content_negotiation_class = RouteDecides
 
     @extend_schema(
         filters=True,
         parameters=[OpenApiParameter("filename", str, OpenApiParameter.PATH, enum=FILENAMES)],
-        responses={(200, "application/octet-stream"): OpenApiTypes.BINARY},
+        responses={(200, "application/octet-stream", *MEDIA_TYPES): OpenApiTypes.BINARY},
     )
     def get(self, request: Request, filename: str) -> HttpResponseBase:
         if filename not in FILENAMES:

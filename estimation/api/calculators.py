@@ -11,6 +11,7 @@ from rest_framework.views import APIView
 from estimation.api import replies
 from estimation.calculators import indirect, removal, samples, totals
 from estimation.calculators.inputs import Calculator
+from fisheries_site.accounts.roles import Scope
 
 CALCULATORS: dict[str, tuple[type[Calculator], type[replies.Reply]]] = {
     "removal": (removal.RemovalInput, replies.RemovalReply),
@@ -31,6 +32,8 @@ def route(name: str) -> URLPattern:
     calculator, reply = CALCULATORS[name]
 
     class View(APIView):
+        write_scope = Scope.READ
+
         @extend_schema(request=calculator, responses=reply, description=inspect.getdoc(calculator))
         def post(self, request: Request) -> Response:
             answer = calculator(data=request.data, context={"request": request}).answer()

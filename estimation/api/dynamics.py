@@ -15,8 +15,10 @@ from estimation.dynamics.options import Options
 from estimation.dynamics.outputs import TABLES
 from estimation.modelling import results, services
 from estimation.models import DynamicsData, DynamicsFit
-from fisheries_site.accounts.access import actor_of, require
-from fisheries_site.accounts.roles import Action
+from fisheries_site.accounts.access import actor_of
+from fisheries_site.accounts.roles import Action, Scope
+from fisheries_site.api.bodies import read_body, valid_body
+from fisheries_site.api.negotiation import RouteDecides
 from fisheries_site.jobs.api import JobSerializer
 
 CSV = {(200, "text/csv"): OpenApiTypes.STR}
@@ -28,16 +30,8 @@ def _named(names: Any) -> list[OpenApiParameter]:
 
 class Routes(viewsets.ReadOnlyModelViewSet):
     lookup_value_regex = "[0-9]{1,18}"
-
-    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
-        return super().perform_content_negotiation(request, force=True)  # some routes give CSV
-
-    def read(self, serializer: Any, right: Action | None = Action.MODEL) -> Any:
-        if right:
-            require(actor_of(self.request), right)
-        body = serializer(data=self.request.data, context={"request": self.request})
-        body.is_valid(raise_exception=True)
-        return body
+    content_negotiation_class = RouteDecides
+    write_scope = Scope.ALL
 
 
 class DynamicsDataSets(Routes):
@@ -54,10 +48,14 @@ class DynamicsDataSets(Routes):
         kept = services.keep_data(actor=actor_of(self.request), data=data)
         return Response(self.get_serializer(kept).data, 201)
 
-    @extend_schema(request=shapes.DynamicsSelectionSerializer)
+    @extend_schema(
+        request=shapes.DynamicsSelectionSerializer, responses={201: shapes.DynamicsDataSerializer}
+    )
     def create(self, request: Request) -> Response:
         """Gather a species' data from the stored surveys of a river, or of some sites."""
-        selection = self.read(shapes.DynamicsSelectionSerializer).selection()
+        selection = valid_body(
+            request, shapes.DynamicsSelectionSerializer, Action.MODEL
+        ).selection()
         return self._keep(services.from_surveys(actor_of(request), selection))
 
     @extend_schema(
@@ -65,7 +63,7 @@ class DynamicsDataSets(Routes):
     )
     @action(detail=False, methods=["post"])
     def upload(self, request: Request) -> Response:
-        body = self.read(shapes.DynamicsUploadSerializer)
+        body = valid_body(request, shapes.DynamicsUploadSerializer, Action.MODEL)
         title, region = body.validated_data["title"], body.validated_data.get("region")
         return self._keep(
             services.from_upload(actor_of(request), title, body.observations(), region)
@@ -99,7 +97,7 @@ class DynamicsFits(mixins.DestroyModelMixin, Routes):
         request=shapes.DynamicsOptionsSerializer, responses={202: shapes.DynamicsFitSerializer}
     )
     def create(self, request: Request) -> Response:
-        values = dict(self.read(shapes.DynamicsOptionsSerializer).validated_data)
+        values = read_body(request, shapes.DynamicsOptionsSerializer, Action.MODEL)
         data = values.pop("data")
         fit = services.queue_fit(actor=actor_of(request), data=data, options=Options(**values))
         return Response(self.get_serializer(fit).data, 202)
@@ -134,8 +132,8 @@ class DynamicsFits(mixins.DestroyModelMixin, Routes):
         return results.as_csv(fit, name, results.table(fit, name))
 
     @extend_schema(request=shapes.ScenarioSerializer, responses=shapes.DynamicsRowsSerializer)
-    @action(detail=True, methods=["post"])
+    @action(detail=True, methods=["post"], write_scope=Scope.READ)
     def projection(self, request: Request, pk: str) -> Response:
         """Run the stock forward. Nothing is stored."""
-        fit, values = self._finished(), self.read(shapes.ScenarioSerializer, None).validated_data
+        fit, values = self._finished(), read_body(request, shapes.ScenarioSerializer)
         return Response({"reliable": fit.reliable, "rows": results.projection(fit, **values)})

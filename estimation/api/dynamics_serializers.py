@@ -3,7 +3,7 @@ from typing import Any
 
 from rest_framework import serializers
 
-from estimation.dynamics.observations import Abundance, Fish, Observations
+from estimation.dynamics.observations import MAX_PLUS_AGE, Abundance, Fish, Observations
 from estimation.dynamics.options import CHOICES, MAX_COVARIATES
 from estimation.dynamics.projection import MAX_FACTOR, MAX_YEARS_AHEAD
 from estimation.modelling.files import ABUNDANCE, parse_year
@@ -19,6 +19,7 @@ from surveys.api.fields import NumberField, SpeciesField, VisibleRow
 from surveys.models import River, Site
 
 OPTIONAL: dict[str, Any] = {"required": False, "allow_null": True}
+MAX_FISH, MAX_ABUNDANCES, MAX_AGES = 100_000, 1_000, MAX_PLUS_AGE + 1
 
 
 class Real(NumberField):
@@ -78,8 +79,10 @@ class DynamicsAbundanceSerializer(StrictSerializer):
 class DynamicsUploadSerializer(StrictSerializer):
     title = serializers.CharField(max_length=200)
     region = VisibleRow(queryset=Region.objects.all(), **OPTIONAL)
-    fish = DynamicsFishSerializer(many=True)
-    abundance = DynamicsAbundanceSerializer(many=True)
+    fish = serializers.ListField(child=DynamicsFishSerializer(), max_length=MAX_FISH)
+    abundance = serializers.ListField(
+        child=DynamicsAbundanceSerializer(), max_length=MAX_ABUNDANCES
+    )
 
     def validate_abundance(self, rows: list[Any]) -> list[Any]:
         if len({row["year"] for row in rows}) < len(rows):
@@ -114,13 +117,18 @@ def _names() -> serializers.ListField:
 class DynamicsOptionsSerializer(StrictSerializer):
     data: Any = VisibleRow(queryset=DynamicsData.objects.all())
     recruitment, survival, growth, curve, reading = map(_choice, CHOICES)
-    maturity = serializers.ListField(child=Real(), required=False, help_text="By age, from 0.")
+    maturity = serializers.ListField(
+        child=Real(), required=False, max_length=MAX_AGES, help_text="By age, from 0."
+    )
     fecundity_a = Real(help_text="A female's eggs are a × length_mm ^ b.", **OPTIONAL)
     fecundity_b = Real(**OPTIONAL)
     modes, seed = serializers.IntegerField(required=False), serializers.IntegerField(required=False)
     full_age, plus_age = serializers.IntegerField(**OPTIONAL), serializers.IntegerField(**OPTIONAL)
     matrix = serializers.ListField(
-        child=serializers.ListField(child=Real()), required=False, help_text="A row for each age."
+        child=serializers.ListField(child=Real(), max_length=MAX_AGES),
+        required=False,
+        max_length=MAX_AGES,
+        help_text="A row for each age.",
     )
     reading_doubt = Real(required=False)
     covariates = serializers.DictField(

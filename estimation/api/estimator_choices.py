@@ -6,9 +6,11 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from estimation.services import choose_estimator
-from fisheries_site.accounts.access import actor_of, require
-from fisheries_site.accounts.roles import Action
+from fisheries_site.accounts.access import actor_of
+from fisheries_site.accounts.roles import Action, Scope
+from fisheries_site.api.bodies import read_body
 from fisheries_site.api.strict import StrictSerializer
+from surveys.api.conditions import if_match
 from surveys.models import Survey
 
 
@@ -20,6 +22,9 @@ class EstimatorChoiceSerializer(StrictSerializer):
 
 
 class EstimatorChoices(APIView):
+    write_scope = Scope.EDIT
+    takes_if_match = ("post",)
+
     def survey(self, pk: int) -> Survey:
         return get_object_or_404(Survey.objects.visible_to(actor_of(self.request)), pk=pk)
 
@@ -32,9 +37,7 @@ class EstimatorChoices(APIView):
     @extend_schema(request=EstimatorChoiceSerializer, responses={201: EstimatorChoiceSerializer})
     def post(self, request: Request, pk: int) -> Response:
         """Change a survey's estimator. Its results are rebuilt, and it needs approving again."""
-        survey, actor = self.survey(pk), actor_of(request)
-        require(actor, Action.EDIT)
-        body = EstimatorChoiceSerializer(data=request.data)
-        body.is_valid(raise_exception=True)
-        choice = choose_estimator(actor=actor, survey=survey, **body.validated_data)
+        survey, values = self.survey(pk), read_body(request, EstimatorChoiceSerializer, Action.EDIT)
+        with if_match(request, survey):
+            choice = choose_estimator(actor=actor_of(request), survey=survey, **values)
         return Response(EstimatorChoiceSerializer(choice).data, status=201)

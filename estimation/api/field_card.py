@@ -7,6 +7,8 @@ from rest_framework.views import APIView
 from estimation.api.replies import figure
 from estimation.field_card import PASSES, field_card
 from fisheries_site.accounts.access import actor_of
+from fisheries_site.accounts.roles import Scope
+from fisheries_site.api.bodies import read_body
 from fisheries_site.api.strict import StrictSerializer
 from surveys.api.fields import SpeciesField, VisibleRow, WordField
 from surveys.models import River
@@ -40,12 +42,12 @@ class EfficiencyLineReply(serializers.Serializer):
 
 
 class EfficiencyLine(APIView):
+    write_scope = Scope.READ
+
     @extend_schema(request=EfficiencyLineInput, responses=EfficiencyLineReply)
     def post(self, request: Request) -> Response:
         """Fit Bravo's line, p = intercept + slope × ε, to a river's stored surveys."""
-        body = EfficiencyLineInput(data=request.data, context={"request": request})
-        body.is_valid(raise_exception=True)
-        values = body.validated_data
+        values = read_body(request, EfficiencyLineInput)
         group = Group(values["species"], values["age_class"])
         card = field_card(actor_of(request), values["river"], group, values["passes"])
         return Response(EfficiencyLineReply(card).data)

@@ -44,7 +44,7 @@ class DepletionInput(Calculator):
         return depletion_answers([catches], [efforts], estimator)[0]
 
 
-@extend_schema_field({"oneOf": [WHOLE, {"type": "array", "items": WHOLE}]})
+@extend_schema_field({"oneOf": [WHOLE, {"type": "array", "items": WHOLE, "maxItems": MAX_SAMPLES}]})
 class NumberOrSeries(Series):
     def __init__(self, help_text: str) -> None:
         super().__init__(count(), MAX_SAMPLES, help_text=help_text)

@@ -6,7 +6,7 @@ from django.core.exceptions import PermissionDenied
 from django.db import models
 from django.http import HttpRequest
 
-from fisheries_site.accounts.roles import RIGHTS, Action
+from fisheries_site.accounts.roles import RIGHTS, SCOPE_RIGHTS, Action
 
 if TYPE_CHECKING:
     from fisheries_site.accounts.models import User
@@ -15,7 +15,7 @@ Row = TypeVar("Row", bound=models.Model)
 
 
 def can(user: "User", action: Action, region_id: int | None = None) -> bool:
-    if not user.is_active or action not in RIGHTS[user.role]:
+    if not user.is_active or action not in RIGHTS[user.role] & SCOPE_RIGHTS[user.scope]:
         return False
     # A published calibration changes grades everywhere.
     if action is Action.PUBLISH:
@@ -24,6 +24,8 @@ def can(user: "User", action: Action, region_id: int | None = None) -> bool:
 
 
 def require(user: "User", action: Action, region_id: int | None = None) -> None:
+    if action not in SCOPE_RIGHTS[user.scope]:
+        raise PermissionDenied(f"This token cannot {action}.")
     if not can(user, action):
         raise PermissionDenied(f"Your role cannot {action}.")
     if not can(user, action, region_id):

@@ -29,3 +29,18 @@ RIGHTS: dict[str, frozenset[Action]] = {
     Role.ANALYST: frozenset({Action.EDIT, Action.MODEL, Action.CALIBRATE, Action.PUBLISH}),
     Role.ADMINISTRATOR: frozenset(Action),
 }
+
+
+class Scope(models.TextChoices):
+    """How much of its user's role a token carries, from least to most."""
+
+    READ = "read", "Read and calculate"
+    EDIT = "edit", "Read, and edit sites, surveys and reaches"
+    ALL = "all", "Everything"
+
+
+SCOPE_RIGHTS: dict[str, frozenset[Action]] = {
+    Scope.READ: frozenset(),
+    Scope.EDIT: frozenset({Action.EDIT}),
+    Scope.ALL: frozenset(Action),
+}

@@ -1,6 +1,9 @@
+from typing import Any
+
+from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
-from django.contrib.auth.views import PasswordChangeView
+from django.contrib.auth.views import LoginView, PasswordChangeView
 from django.contrib.messages.views import SuccessMessageMixin
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -8,13 +11,21 @@ from django.urls import reverse_lazy
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
-from fisheries_site.accounts import services
+from fisheries_site.accounts import lockouts, services
 from fisheries_site.accounts.access import actor_of, require
-from fisheries_site.accounts.forms import PasswordForm, RegionForm, TokenForm, UserForm
-from fisheries_site.accounts.models import Region, User
+from fisheries_site.accounts.forms import LogInForm, PasswordForm, RegionForm, TokenForm, UserForm
+from fisheries_site.accounts.models import Region, Token, User
 from fisheries_site.accounts.roles import Action
 from fisheries_site.findings import Refused
 from fisheries_site.pages import show_refusal
+
+
+class LogIn(LoginView):
+    form_class = LogInForm
+    template_name = "accounts/login.html"
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(has_sso=bool(settings.OIDC_ISSUER), **kwargs)
 
 
 class ChangePassword(SuccessMessageMixin, PasswordChangeView):
@@ -26,10 +37,15 @@ class ChangePassword(SuccessMessageMixin, PasswordChangeView):
 
 @never_cache
 def account(request: HttpRequest) -> HttpResponse:
-    actor, form, secret = actor_of(request), TokenForm(request.POST or None), None
+    actor, secret = actor_of(request), None
+    form = TokenForm(request.POST or None, actor)
     if form.is_valid():
-        secret = services.create_token(actor=actor, user=actor, name=form.cleaned_data["name"])
-        form = TokenForm()
+        try:
+            secret = services.create_token(actor=actor, user=actor, **form.cleaned_data)
+        except Refused as refusal:
+            show_refusal(form, refusal)
+        else:
+            form = TokenForm(None, actor)
     context = {"form": form, "secret": secret, "tokens": actor.tokens.all()}
     return render(request, "accounts/account.html", context)
 
@@ -56,6 +72,7 @@ def people(request: HttpRequest) -> HttpResponse:
     context = {
         "form": form,
         "people": User.objects.prefetch_related("regions"),
+        "locked": lockouts.locked_usernames(),
         "regions": Region.objects.all(),
     }
     return render(request, "accounts/users.html", context)
@@ -81,4 +98,37 @@ def edit_user(request: HttpRequest, pk: int | None = None) -> HttpResponse:
                 update_session_auth_hash(request, user)
             messages.success(request, f"{user} has been saved.")
             return redirect("users")
-    return render(request, "accounts/user_form.html", {"form": form})
+    # As stored, since the form has changed its own.
+    person = User.objects.filter(pk=pk).first() if pk else None
+    is_locked = person and person.username in lockouts.locked_usernames()
+    context = {"form": form, "person": person, "is_locked": is_locked}
+    return render(request, "accounts/user_form.html", context)
+
+
+def _administrator(request: HttpRequest) -> User:
+    require(actor := actor_of(request), Action.ADMINISTER)
+    return actor
+
+
+@require_POST
+def unlock(request: HttpRequest, pk: int) -> HttpResponse:
+    actor, user = _administrator(request), get_object_or_404(User, pk=pk)
+    lockouts.unlock(actor=actor, user=user)
+    messages.success(request, f"{user} can log in again.")
+    return redirect("user-edit", pk)
+
+
+@require_POST
+def unlink(request: HttpRequest, pk: int) -> HttpResponse:
+    actor, user = _administrator(request), get_object_or_404(User, pk=pk)
+    services.unlink_sign_on(actor=actor, user=user)
+    messages.success(request, "Their next single sign-on will be matched by email address.")
+    return redirect("user-edit", pk)
+
+
+@require_POST
+def revoke_users_token(request: HttpRequest, pk: int) -> HttpResponse:
+    actor, token = _administrator(request), get_object_or_404(Token, pk=pk)
+    services.revoke_token(actor=actor, token=token)
+    messages.success(request, "The token has been revoked.")
+    return redirect("user-edit", token.user_id)

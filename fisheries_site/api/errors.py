@@ -1,6 +1,7 @@
 """The API's one error format."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import Any
 
 from django.core.exceptions import PermissionDenied, RequestDataTooBig, SuspiciousOperation
@@ -10,10 +11,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView, exception_handler
 
+from fisheries_site.accounts.roles import Scope
 from fisheries_site.api.parsers import TooLarge
 from fisheries_site.findings import Finding, Refused
 
 CODES = {401: "not_authenticated", 403: "forbidden", 404: "not_found"}
+MAX_DETAILS, MAX_MESSAGE = 1000, 1000
 
 
 def error_body(code: str, message: str, findings: Sequence[Finding] = ()) -> dict[str, Any]:
@@ -22,7 +25,12 @@ def error_body(code: str, message: str, findings: Sequence[Finding] = ()) -> dic
 
 
 def findings_of(error: exceptions.ValidationError | Refused) -> list[Finding]:
-    return list(error.findings if isinstance(error, Refused) else _flatten(error.detail, ""))
+    """Cut short, since a message may quote whatever was sent."""
+    found = error.findings if isinstance(error, Refused) else _flatten(error.detail, "")
+    return [
+        Finding(f.code, f.field[:MAX_MESSAGE], f.message[:MAX_MESSAGE])
+        for f in islice(found, MAX_DETAILS)
+    ]
 
 
 def handle(error: Exception, context: dict[str, Any]) -> Response | None:
@@ -60,6 +68,8 @@ def _flatten(detail: Any, path: str) -> Iterator[Finding]:
 
 @extend_schema(exclude=True)
 class NoSuchRoute(APIView):
+    write_scope = Scope.READ
+
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
         raise exceptions.NotFound("There is no such route. Routes end with a slash.")

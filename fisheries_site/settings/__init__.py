@@ -38,6 +38,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "axes.middleware.AxesMiddleware",
+    "fisheries_site.api.idempotency.write_once",
 ]
 ROOT_URLCONF = "fisheries_site.urls"
 TEMPLATES = [

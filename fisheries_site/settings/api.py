@@ -1,11 +1,21 @@
 """The REST API and its OpenAPI document."""
 
+from django.core.exceptions import ImproperlyConfigured
+
+from fisheries_site.settings.folders import env
+
+_rate = env.str("FISHERIES_API_RATE", "").strip() or "0"
+if not _rate.isdecimal():
+    raise ImproperlyConfigured("FISHERIES_API_RATE is a number of requests a minute, such as 1200.")
+API_RATE = int(_rate)
+
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
         "fisheries_site.accounts.authentication.TokenAuthentication",
         "rest_framework.authentication.SessionAuthentication",
     ],
-    "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_PERMISSION_CLASSES": ["fisheries_site.api.scopes.WithinScope"],
+    "DEFAULT_THROTTLE_CLASSES": ["fisheries_site.api.throttling.RatePerUser"],
     "DEFAULT_PARSER_CLASSES": ["fisheries_site.api.parsers.LimitedJSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_FILTER_BACKENDS": ["fisheries_site.api.filtering.StrictFilterBackend"],

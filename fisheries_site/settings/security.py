@@ -3,6 +3,7 @@
 import re
 
 from csp.constants import NONE, SELF
+from django.core.exceptions import ImproperlyConfigured
 
 from fisheries_site.settings.folders import DATA_DIR, env
 
@@ -16,6 +17,8 @@ if env.bool("FISHERIES_HTTPS", False):
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_REDIRECT_EXEMPT = [r"^health/"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 AUTH_USER_MODEL = "accounts.User"
 AUTHENTICATION_BACKENDS = [
@@ -34,6 +37,22 @@ AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_RESET_ON_SUCCESS = True
 AXES_LOCKOUT_TEMPLATE = "accounts/locked_out.html"
 CSRF_FAILURE_VIEW = "fisheries_site.views.csrf_failure"
+
+PASSWORD_RESET_TIMEOUT = 3600
+CAN_EMAIL = bool(env.str("FISHERIES_EMAIL_URL", ""))
+if CAN_EMAIL:
+    vars().update(env.email_url("FISHERIES_EMAIL_URL"))
+    EMAIL_TIMEOUT = 20
+    if not (DEFAULT_FROM_EMAIL := env.str("FISHERIES_EMAIL_FROM", "")):
+        raise ImproperlyConfigured("FISHERIES_EMAIL_URL needs FISHERIES_EMAIL_FROM, the sender.")
+
+OIDC_ISSUER = env.str("FISHERIES_OIDC_ISSUER", "")
+OIDC_CLIENT_ID = env.str("FISHERIES_OIDC_CLIENT_ID", "")
+OIDC_CLIENT_SECRET = env.str("FISHERIES_OIDC_CLIENT_SECRET", "")
+if OIDC_ISSUER and not OIDC_CLIENT_ID:
+    raise ImproperlyConfigured("FISHERIES_OIDC_ISSUER needs FISHERIES_OIDC_CLIENT_ID.")
+if OIDC_ISSUER and not re.match(r"https://|http://(127\.0\.0\.1|localhost)([:/]|$)", OIDC_ISSUER):
+    raise ImproperlyConfigured("FISHERIES_OIDC_ISSUER must start with https://.")
 
 MAP_TILE_URL = env.str("FISHERIES_TILE_URL", "")
 MAP_TILE_CREDIT = env.str("FISHERIES_TILE_CREDIT", "")

@@ -1,10 +1,12 @@
 from typing import Any
 
-from rest_framework import serializers, viewsets
+from rest_framework import serializers
 
 from fisheries_site.accounts.access import actor_of
 from fisheries_site.accounts.models import Region
-from fisheries_site.api.strict import StrictSerializer
+from fisheries_site.api.strict import StrictSerializer, count_nested
+from fisheries_site.findings import Finding, Refused
+from surveys.api.conditions import Editable
 from surveys.api.fields import NumberField, VisibleRow
 from surveys.api.views import Visible
 from surveys.models import Reach, River, Site
@@ -40,6 +42,13 @@ class ReachSerializer(StrictSerializer):
     version = serializers.IntegerField(required=False, help_text="Send the one that you read.")
     strata = StratumSerializer(many=True, max_length=MAX_STRATA)  # type: ignore[call-arg]
 
+    def to_internal_value(self, data: Any) -> Any:
+        # Counted first, since each section's site costs a query.
+        if count_nested(data, "strata", "sections") > MAX_SECTIONS:
+            message = f"A reach can have at most {MAX_SECTIONS:,} sections."
+            raise Refused(Finding("sections", "sections", message))
+        return super().to_internal_value(data)
+
     def create(self, values: dict[str, Any]) -> Reach:
         return self.update(Reach(), values)
 
@@ -67,7 +76,7 @@ class ReachSerializer(StrictSerializer):
         )
 
 
-class Reaches(Visible, viewsets.ModelViewSet):
+class Reaches(Visible, Editable):
     """Target areas, with their strata and sections. An edit replaces a reach whole."""
 
     queryset = Reach.objects.prefetch_related("strata__sections")

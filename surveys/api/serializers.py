@@ -4,7 +4,8 @@ from rest_framework import serializers
 
 from fisheries_site.accounts.access import actor_of
 from fisheries_site.accounts.models import Region
-from fisheries_site.api.strict import StrictSerializer
+from fisheries_site.api.strict import StrictSerializer, count_nested
+from fisheries_site.findings import Finding, Refused
 from surveys import limits
 from surveys.api.fields import (
     NumberField,
@@ -143,6 +144,14 @@ class SurveySerializer(ObservationSerializer):
             *read_only_fields,
             "simulated",
         ]
+
+    def to_internal_value(self, data: Any) -> Any:
+        if count_nested(data, "catches", "fish") > limits.MAX_FISH_ROWS:
+            message = (
+                f"A survey can list at most {limits.MAX_FISH_ROWS:,} fish. Tally them in bands."
+            )
+            raise Refused(Finding("too_many_fish", "catches", message))
+        return super().to_internal_value(data)
 
     def to_representation(self, instance: Survey) -> dict[str, Any]:
         return self.represent(load_record(instance))

@@ -10,7 +10,10 @@ from rest_framework.response import Response
 from fisheries_site.accounts.access import actor_of, require
 from fisheries_site.accounts.models import Region
 from fisheries_site.accounts.roles import Action
+from fisheries_site.api.bodies import read_body
 from surveys.api import serializers
+from surveys.api.bulk import bulk_route
+from surveys.api.conditions import Editable, if_match
 from surveys.filters import RiverFilters, SiteFilters, SurveyFilters
 from surveys.models import River, Site, Species, Survey
 from surveys.services.repairs import deletions, merge_sites, restore_survey
@@ -28,15 +31,10 @@ class Visible(viewsets.GenericViewSet):
         rows: Any = super().get_queryset()
         return rows.visible_to(actor_of(self.request))
 
-    def read(self, serializer: Any) -> dict[str, Any]:
-        body = serializer(data=self.request.data, context={"request": self.request})
-        body.is_valid(raise_exception=True)
-        return dict(body.validated_data)
-
     def check_permissions(self, request: Request) -> None:
         # The services would refuse too, but only after complaining about the body.
         super().check_permissions(request)
-        if self.action in ("create", "update", "partial_update", "destroy", "merge"):
+        if self.action in ("create", "update", "partial_update", "destroy", "merge", "bulk"):
             require(actor_of(request), Action.EDIT)
 
 
@@ -62,12 +60,16 @@ class SpeciesList(viewsets.ReadOnlyModelViewSet):
     serializer_class = serializers.SpeciesSerializer
 
 
-class Sites(Visible, viewsets.ModelViewSet):
+class Sites(Visible, Editable):
     """Sites. A field that an edit leaves out keeps its value."""
 
     queryset = Site.objects.select_related("region", "river")
     serializer_class = serializers.SiteSerializer
     filterset_class = SiteFilters
+    gives_etag = (*Editable.gives_etag, "merge")
+    takes_if_match = (*Editable.takes_if_match, "merge")
+
+    bulk = bulk_route(serializers.SiteSerializer)
 
     def perform_destroy(self, instance: Site) -> None:
         delete_site(actor=actor_of(self.request), site=instance)
@@ -76,17 +78,22 @@ class Sites(Visible, viewsets.ModelViewSet):
     @action(detail=True, methods=["post"])
     def merge(self, request: Request, pk: str) -> Response:
         """Move this duplicate's surveys to another site, and delete it."""
-        values = self.read(serializers.MergeSerializer)
-        site = merge_sites(actor=actor_of(request), duplicate=self.get_object(), **values)
+        duplicate, values = self.get_object(), read_body(request, serializers.MergeSerializer)
+        with if_match(request, duplicate):
+            site = merge_sites(actor=actor_of(request), duplicate=duplicate, **values)
         return Response(self.get_serializer(site).data)
 
 
-class Surveys(Visible, viewsets.ModelViewSet):
+class Surveys(Visible, Editable):
     """Surveys, with their passes and catches. Results are ready when a write returns."""
 
     queryset = Survey.objects.select_related("site__region").prefetch_related("warnings")
     serializer_class = serializers.SurveySerializer
     filterset_class = SurveyFilters
+    gives_etag = (*Editable.gives_etag, "approve", "send_back", "restore")
+    takes_if_match = (*Editable.takes_if_match, "approve", "send_back")
+
+    bulk = bulk_route(serializers.SurveySerializer)
 
     def perform_destroy(self, instance: Survey) -> None:
         delete_survey(actor=actor_of(self.request), survey=instance)
@@ -95,8 +102,10 @@ class Surveys(Visible, viewsets.ModelViewSet):
     @action(detail=True, methods=["post"])
     def approve(self, request: Request, pk: str) -> Response:
         """Approve a survey. A later edit sets it back to submitted."""
-        values = self.read(serializers.ApprovalSerializer)
-        survey = approve_survey(actor=actor_of(request), survey=self.get_object(), **values)
+        survey = self.get_object()
+        values = read_body(request, serializers.ApprovalSerializer, Action.APPROVE)
+        with if_match(request, survey):
+            survey = approve_survey(actor=actor_of(request), survey=survey, **values)
         return Response(self.get_serializer(survey).data)
 
     @extend_schema(request=serializers.ReturnSerializer)
@@ -104,9 +113,9 @@ class Surveys(Visible, viewsets.ModelViewSet):
     def send_back(self, request: Request, pk: str) -> Response:
         """Return a survey to its officers, with a comment."""
         survey = self.get_object()
-        require(actor_of(request), Action.APPROVE)
-        values = self.read(serializers.ReturnSerializer)
-        survey = return_survey(actor=actor_of(request), survey=survey, **values)
+        values = read_body(request, serializers.ReturnSerializer, Action.APPROVE)
+        with if_match(request, survey):
+            survey = return_survey(actor=actor_of(request), survey=survey, **values)
         return Response(self.get_serializer(survey).data)
 
     @extend_schema(request=None)
