@@ -48,9 +48,7 @@ class DynamicsDataSets(Routes):
         kept = services.keep_data(actor=actor_of(self.request), data=data)
         return Response(self.get_serializer(kept).data, 201)
 
-    @extend_schema(
-        request=shapes.DynamicsSelectionSerializer, responses={201: shapes.DynamicsDataSerializer}
-    )
+    @extend_schema(request=shapes.DynamicsSelectionSerializer)
     def create(self, request: Request) -> Response:
         """Gather a species' data from the stored surveys of a river, or of some sites."""
         selection = valid_body(

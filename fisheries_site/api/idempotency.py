@@ -9,6 +9,7 @@ from django.db import transaction
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.urls import Resolver404, resolve
 from rest_framework.exceptions import APIException
+from rest_framework.request import Request
 from rest_framework.views import APIView
 
 from fisheries_site.accounts import kept_replies
@@ -52,10 +53,14 @@ def _writer(request: HttpRequest) -> User | None:
         if not isinstance(view, APIView) or scope_needed(view, request.method) == Scope.READ:
             return None
         request.body  # noqa: B018 - read now, so that a slow sender holds no lock
-        user = APIView().initialize_request(request).user
+        # Not through Request.user, which would log out a browser that lacks its CSRF token.
+        found = (
+            way.authenticate(Request(request, view.get_parsers()))
+            for way in view.get_authenticators()
+        )
+        return next((pair[0] for pair in found if pair), None)
     except (Resolver404, RequestDataTooBig, APIException):
         return None
-    return user if isinstance(user, User) else None
 
 
 def _fingerprint(request: HttpRequest, actor: User) -> str:

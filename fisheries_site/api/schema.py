@@ -70,6 +70,14 @@ class SchemaWithErrors(AutoSchema):
         replies["429"]["headers"] = {"Retry-After": wait}
         return operation
 
+    def _map_serializer_field(self, field: Any, *args: Any, **kwargs: Any) -> Any:
+        shape = super()._map_serializer_field(field, *args, **kwargs)
+        if isinstance(field, serializers.ListSerializer) and (
+            most := getattr(field, "max_length", None)
+        ):
+            shape["maxItems"] = most  # which drf-spectacular leaves out
+        return shape
+
 
 class TokenScheme(OpenApiAuthenticationExtension):
     target_class = "fisheries_site.accounts.authentication.TokenAuthentication"
