@@ -1,6 +1,7 @@
 from typing import Any
 
 from rest_framework import serializers
+from rest_framework.validators import UniqueValidator
 
 from fisheries_site.accounts.access import actor_of
 from fisheries_site.accounts.models import Region
@@ -31,11 +32,24 @@ from surveys.records import (
 )
 from surveys.services.sites import save_site
 from surveys.services.surveys import save_survey
+from surveys.vocabulary import State
 
 
 def _version(change: str) -> serializers.IntegerField:
     text = f"If sent, {change} is refused unless this is the stored version."
     return serializers.IntegerField(required=False, help_text=text)
+
+
+def _source_id(model: Any) -> serializers.IntegerField:
+    unique = UniqueValidator(model.objects.all(), "Another record has this NFPD id.")
+    return serializers.IntegerField(
+        label="NFPD id",
+        required=False,
+        allow_null=True,
+        min_value=0,
+        max_value=10**18,
+        validators=[unique],
+    )
 
 
 class RegionSerializer(serializers.ModelSerializer):
@@ -60,6 +74,13 @@ class SpeciesSerializer(serializers.ModelSerializer):
 
 class SiteSerializer(ObservationSerializer):
     region = VisibleRow(queryset=Region.objects.all())
+    river = VisibleRow(
+        queryset=River.objects.all(),
+        required=False,
+        allow_null=True,
+        help_text="Set it with river_name.",
+    )
+    source_id = _source_id(Site)
     region_name = serializers.CharField(source="region.name", read_only=True)
     river_name = serializers.CharField(
         required=False, allow_blank=True, help_text="A river that is new to the region is added."
@@ -69,7 +90,6 @@ class SiteSerializer(ObservationSerializer):
 
     class Meta:
         model = Site
-        read_only_fields = ["river", "source_id"]
         fields = [
             "id",
             *Site.OBSERVED,
@@ -77,7 +97,8 @@ class SiteSerializer(ObservationSerializer):
             "region_name",
             "river_name",
             "version",
-            *read_only_fields,
+            "river",
+            "source_id",
             "simulated",
         ]
 
@@ -123,13 +144,16 @@ class SurveySerializer(ObservationSerializer):
         read_only=True, allow_null=True, help_text="area_m2, or else length × width."
     )
     version = _version("an edit")
+    state = serializers.ChoiceField(
+        State.choices, required=False, help_text="Ignored if sent. Approve or return the survey."
+    )
+    source_id = _source_id(Survey)
     warnings = WarningSerializer(many=True, read_only=True)
     simulated = serializers.BooleanField(source="site.region.simulated", read_only=True)
 
     class Meta:
         model = Survey
         list_serializer_class = SurveyListSerializer
-        read_only_fields = ["state", "source_id", "updated_at"]
         fields = [
             "id",
             "site",
@@ -141,7 +165,9 @@ class SurveySerializer(ObservationSerializer):
             "targeted",
             "warnings",
             "version",
-            *read_only_fields,
+            "state",
+            "source_id",
+            "updated_at",
             "simulated",
         ]
 
@@ -168,6 +194,7 @@ class SurveySerializer(ObservationSerializer):
     def _save(self, record: SurveyRecord, values: dict[str, Any]) -> Survey:
         # The version just read also guards the fields that this request leaves as they are.
         version = values.pop("version", record.survey.version)
+        values.pop("state", None)  # or an officer could approve their own
         if "targeted" in values:
             record.targets = list(dict.fromkeys(map(group_of, values.pop("targeted"))))
         if "catches" in values:

@@ -92,6 +92,7 @@ def good_bodies(world):
         "name": "New",
         "strata": [{"name": "A", "total_sections": 2}],
     }
+    stock = {"reach": world["reach"].pk, "fish": "Trout >0+", "period": "2020"}
     fish = {"species": "Trout", "age_class": ">0+"}
     return {
         "api-site-list": site,
@@ -100,11 +101,15 @@ def good_bodies(world):
         "api-survey-bulk": {"items": [survey]},
         "api-survey-estimator": {"estimator": "zippin", "reason": "As before"},
         "api-reach-list": reach,
-        "api-assessment-stock": {"reach": world["reach"].pk, "fish": "Trout >0+", "period": "2020"},
+        "api-assessment-stock": stock,
         "api-calibration-fit": fish | {"species": ["Trout"]},
         "api-calibration-load": as_file(world["calibration"]),
         "api-dynamics-data-list": {"species": "Trout", "river": world["river"].pk},
         "api-dynamics-fit-list": {"data": world["data"].pk},
+        "api-removal": {"catches": [9, 4]},
+        "api-riverside": {"catches": [9, 4]},
+        "api-depletion": {"catches": [9, 4, 2], "efforts": [1, 1, 1]},
+        "api-known-catchability": {"catches": [9], "capture_probability": 0.5},
         "api-probability-of-class": fish | {"catches": [9, 4], "area_m2": 200},
     }
 
@@ -150,6 +155,12 @@ def test_no_failure_and_no_reply_outside_the_schema(document, application, tmp_p
                     case.path_parameters = (case.path_parameters or {}) | path
                     case.body, case.query = made_real(case.body, real), made_real(case.query, real)
                     (case.headers or {}).pop("If-Match", None)
+                if HARDER and name in bodies and isinstance(case.body, dict):
+                    # One odd value among good ones gets further than a body full of them.
+                    for field, value in case.body.items():
+                        send(
+                            operation.Case(path_parameters=path, body=bodies[name] | {field: value})
+                        )
                 send(case)
 
             with contextlib.suppress(hypothesis.errors.Unsatisfiable, unittest.SkipTest):

@@ -94,3 +94,16 @@ def test_an_approval_changes_the_etag_though_not_the_version(api_of):
     } == {412}
     returned = api.post(f"{path}return/", {"comment": "A"}, headers={"If-Match": approved["ETag"]})
     assert returned["ETag"] == '"2-returned"'
+
+
+def test_an_officer_cannot_send_a_survey_as_approved(api):
+    made = api.post(SURVEYS, new_survey(add_site()) | {"state": "approved"})
+    assert made.json()["state"] == Survey.objects.get().state == "submitted"
+
+
+def test_an_nfpd_id_must_be_possible_and_free(api):
+    site = add_site(source_id=7)
+    assert api.put(f"{SITES}{site.pk}/", api.get(f"{SITES}{site.pk}/").json()).status_code == 200
+    new = {"region": site.region_id, "name": "New"}
+    for source_id, code in ((7, "unique"), (-1, "min_value"), (10**30, "max_value")):
+        assert faults_of(api.post(SITES, new | {"source_id": source_id}))["source_id"] == code

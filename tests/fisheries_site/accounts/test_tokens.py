@@ -100,7 +100,7 @@ def test_the_account_page_makes_and_revokes_one(pages):
     assert "Only a token that reads or edits" in text_of(pages.post("/account/", typed))
     page = pages.post("/account/", typed | {"scope": "read"})
     secret, token = re.search("[0-9a-f]{48}", page.text)[0], Token.objects.get()
-    assert f"<b>GIS {secret[:8]}… Read North" in text_of(page)
+    assert f"<b>GIS {secret[:8]}… Read, in North" in text_of(page)
     assert (token.region_ids, bool(token.expires_at)) == (typed["regions"], True)
     assert status_with(secret) == 200
     pages.post(f"/account/tokens/{token.pk}/revoke/")
