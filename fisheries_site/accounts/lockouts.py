@@ -1,6 +1,7 @@
 """Who has typed a wrong password too often. django-axes counts, and this reads and clears."""
 
-from axes.helpers import get_cool_off
+from datetime import timedelta
+
 from axes.models import AccessAttempt
 from axes.utils import reset
 from django.conf import settings
@@ -13,9 +14,11 @@ from fisheries_site.accounts.roles import Action
 
 
 def locked_usernames() -> set[str]:
-    recent = AccessAttempt.objects.filter(attempt_time__gte=timezone.now() - get_cool_off())
+    since = timezone.now() - timedelta(hours=settings.AXES_COOLOFF_TIME)
+    recent = AccessAttempt.objects.filter(attempt_time__gte=since)
     totals = recent.values("username", "ip_address").annotate(failures=Sum("failures_since_start"))
-    return {row["username"] for row in totals.filter(failures__gte=settings.AXES_FAILURE_LIMIT)}
+    locked = totals.filter(failures__gte=settings.AXES_FAILURE_LIMIT)
+    return {row["username"] for row in locked if row["username"]}
 
 
 def unlock(*, actor: User, user: User) -> None:

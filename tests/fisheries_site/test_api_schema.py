@@ -146,7 +146,9 @@ def test_no_failure_and_no_reply_outside_the_schema(document, application, tmp_p
             body = {"body": bodies[name]} if operation.method == "post" else {}
             send(operation.Case(path_parameters=path, **body))
 
-        for mode in GenerationMode:
+        # Wrong bodies are slow to invent. A quick run leaves out those that POST reads as well.
+        is_repeat = operation.method in ("put", "patch") or name.endswith("-bulk")
+        for mode in [GenerationMode.POSITIVE] if is_repeat and not HARDER else GenerationMode:
 
             @SETTINGS
             @hypothesis.given(operation.as_strategy(mode), strategies.integers(0, 4))
@@ -171,9 +173,9 @@ def test_no_failure_and_no_reply_outside_the_schema(document, application, tmp_p
     assert not faults, pformat(faults)
     answered = {label for label, status in statuses if status < 300}
     operations = {label for label, _ in statuses}
-    print(len(statuses), len(operations), len(answered), sorted(operations - answered))
     assert len(operations) == sum(map(len, document["paths"].values()))
-    assert len(answered) > 0.6 * len(operations)
+    # Refusals alone would show little.
+    assert len(answered) > 0.7 * len(operations)
 
 
 def test_every_list_in_a_request_has_a_limit(document):

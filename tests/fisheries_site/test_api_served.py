@@ -22,7 +22,7 @@ MANUAL = Path(__file__).parents[2] / "docs" / "api.md"
 
 
 @pytest.fixture
-def caller(live_server, monkeypatch):
+def caller(live_server, transactional_db, monkeypatch):  # noqa: F811
     """The environment that the manual asks for."""
     monkeypatch.setenv("no_proxy", "localhost,127.0.0.1")
     user = add_user("officer", "North")
