@@ -82,6 +82,8 @@ def build_world():
 
     survey, deleted = add_survey(fish=["72|80"]), add_survey()
     delete_survey(actor=ADMIN, survey=deleted)
+    # With as little as can be known, so that replies hold their nulls and blanks.
+    add_survey(add_site(river=""), {"Roach": [3], "Eel": [0]}, method="", area_m2=None)
     picture = SimpleUploadedFile("a.png", b"\x89PNG\r\n")
     attachments.attach(actor=officer, survey=survey, files=[picture])
     sites = [survey.site, add_survey().site]
