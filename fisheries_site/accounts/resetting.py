@@ -6,9 +6,11 @@ from typing import Any
 
 from django.conf import settings
 from django.contrib.auth import forms, views
+from django.contrib.auth.decorators import login_not_required
 from django.contrib.messages.views import SuccessMessageMixin
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse_lazy
+from django.utils.decorators import method_decorator
 
 from fisheries_site.accounts.counters import seconds_to_wait
 from fisheries_site.accounts.forms import NewPasswordForm
@@ -48,11 +50,17 @@ class LinkSent(views.PasswordResetDoneView):
     extra_context = {"most": EMAILS_AN_HOUR}
 
 
+@method_decorator(login_not_required, name="dispatch")
 class ChoosePassword(SuccessMessageMixin, views.PasswordResetConfirmView):
     form_class = NewPasswordForm
     template_name = "accounts/reset_choose.html"
     success_url = reverse_lazy("login")
     success_message = "Your password has been changed. Log in with it."
+
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        """The token comes in the query, since paths are logged. Django moves it to the session."""
+        token = request.GET.get("token", self.reset_url_token)
+        return super().dispatch(request, *args, token=token, **kwargs)
 
     def form_valid(self, form: Any) -> HttpResponse:
         unlock(actor=form.user, user=form.user)

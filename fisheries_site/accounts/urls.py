@@ -11,7 +11,7 @@ urlpatterns = [
     path("password-reset/", resetting.AskForLink.as_view(), name="password-reset"),
     path("password-reset/sent/", resetting.LinkSent.as_view(), name="password-reset-sent"),
     path(
-        "password-reset/<uidb64>/<token>/",
+        "password-reset/<uidb64>/",
         resetting.ChoosePassword.as_view(),
         name="password-reset-choose",
     ),

@@ -84,6 +84,7 @@ def test_a_link_resets_a_password_once_and_unlocks(user, client, mailoutbox):
     (email,) = mailoutbox
     assert email.to == [user.email]
     form = client.get(link_in(email))["Location"]
+    assert "no longer works" in text_of(Client().post(form, TWICE))
     assert "too short" in text_of(client.post(form, dict.fromkeys(TWICE, "x")))
     assert "has been changed" in text_of(client.post(form, TWICE, follow=True))
     assert [log_in(user, password).status_code for password in (PASSWORD, NEW)] == [200, 302]
