@@ -1,6 +1,5 @@
 """Routes. The higher layers are named, not imported, so that imports still point one way."""
 
-from csp.decorators import csp_update
 from django.contrib.auth.decorators import login_required
 from django.urls import include, path, re_path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
@@ -8,11 +7,8 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitVie
 from fisheries_site import views
 from fisheries_site.api.errors import NoSuchRoute
 
-# Swagger UI sets styles inline.
-api_docs = csp_update({"style-src": ["'unsafe-inline'"]})(
-    login_required(
-        SpectacularSwaggerSplitView.as_view(url_name="api-schema", template_name="api_docs.html")
-    )
+api_docs = login_required(
+    SpectacularSwaggerSplitView.as_view(url_name="api-schema", template_name="api_docs.html")
 )
 
 urlpatterns = [

@@ -13,6 +13,7 @@ from classification.schemes import services
 from classification.subjects import Subject, Subjects
 from fisheries_site.accounts.access import actor_of, require
 from fisheries_site.accounts.roles import Action
+from fisheries_site.api.bodies import read_body
 from fisheries_site.api.strict import StrictSerializer
 from fisheries_site.jobs.api import JobSerializer
 from surveys.api.fields import NumberField, SpeciesField
@@ -54,16 +55,10 @@ class Schemes(viewsets.ReadOnlyModelViewSet):
     filterset_class = SchemeFilters
     lookup_value_regex = "[0-9]{1,18}"
 
-    def _read(self, serializer: Any) -> dict[str, Any]:
-        require(actor_of(self.request), Action.PUBLISH)
-        body = serializer(data=self.request.data)
-        body.is_valid(raise_exception=True)
-        return dict(body.validated_data)
-
     @extend_schema(request=EnteredSchemeSerializer, responses={201: SchemeSerializer})
     def create(self, request: Request) -> Response:
         """Enter boundaries, unpublished."""
-        values = self._read(EnteredSchemeSerializer)
+        values = read_body(request, EnteredSchemeSerializer, Action.PUBLISH)
         subject, boundaries = values.pop("group"), [values.pop(name) for name in BOUNDARIES]
         scheme = services.enter_scheme(
             actor=actor_of(request), subject=subject, boundaries=boundaries, **values
@@ -74,7 +69,7 @@ class Schemes(viewsets.ReadOnlyModelViewSet):
     @action(detail=False, methods=["post"])
     def derive(self, request: Request) -> Response:
         """Derive boundaries as fifths of the sites that hold the fish, unpublished."""
-        values = self._read(DerivedSchemeSerializer)
+        values = read_body(request, DerivedSchemeSerializer, Action.PUBLISH)
         scheme = services.derive_scheme(
             actor=actor_of(request), subject=values.pop("group"), **values
         )
@@ -84,7 +79,7 @@ class Schemes(viewsets.ReadOnlyModelViewSet):
     @action(detail=True, methods=["post"])
     def publish(self, request: Request, pk: str) -> Response:
         """Start a regrading. To go back, publish the earlier version."""
-        values = self._read(PublishingSerializer)
+        values = read_body(request, PublishingSerializer, Action.PUBLISH)
         job = services.queue_publishing(actor=actor_of(request), scheme=self.get_object(), **values)
         return Response(JobSerializer(job).data, 202)
 

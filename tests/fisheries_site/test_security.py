@@ -33,7 +33,7 @@ def test_the_content_security_policy(pages):
         "img-src 'self' data:",
     }
     assert (reply["X-Content-Type-Options"], reply["Referrer-Policy"]) == ("nosniff", "same-origin")
-    assert "script-src 'self'" in pages.get("/api/v1/docs/")["Content-Security-Policy"].split("; ")
+    assert "unsafe" not in pages.get("/api/v1/docs/")["Content-Security-Policy"]
 
 
 def test_the_deployment_check_is_clean_with_https(tmp_path):

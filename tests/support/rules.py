@@ -15,7 +15,7 @@ OWNER = OFFICER | ADMIN  # of the officer's own work
 PUBLISHERS = ADMIN  # and an analyst with all regions, which ours has not
 
 # Rows that belong to no region. Any other is hidden from a user of another region.
-NATIONAL = {"species", "scheme", "calibration"}
+NATIONAL = {"species", "scheme", "calibration", "species_group"}
 
 
 class Rule:
@@ -42,7 +42,7 @@ _TABLE = {
     "job": Rule(OWNER, None, "job"),
     "job-cancel": Rule(None, OWNER, "job"),
     # Sites and surveys
-    "dashboard sources sites surveys surveys-deleted survey-age-splits export": Rule(ALL),
+    "sites surveys surveys-deleted survey-age-splits export": Rule(ALL),
     "service-worker survey-field-sheet import-template": Rule(ALL),
     "site site-history": Rule(ALL, None, "site"),
     "survey survey-history": Rule(ALL, None, "survey"),
@@ -59,6 +59,14 @@ _TABLE = {
     "survey-restore": Rule(None, EDITORS, "deleted_survey"),
     "attachment": Rule(ALL, None, "attachment"),
     "attachment-remove": Rule(None, EDITORS, "attachment"),
+    # Dashboards and schemes
+    "home search sources dashboard dashboard-groups dashboard-map dashboard-points": Rule(ALL),
+    "dashboard-attention dashboard-grid dashboard-report dashboard-table": Rule(ALL),
+    "schemes-of": Rule(ALL, PUBLISHERS, code="group-1"),
+    "scheme-publish": Rule(None, PUBLISHERS, "scheme"),
+    "scheme-report": Rule(ADMIN, None, "rebuilding"),
+    "group-new": Rule(PUBLISHERS, PUBLISHERS),
+    "group-edit group-delete": Rule(PUBLISHERS, PUBLISHERS, "species_group"),
     # Imports
     "import-report import-problems": Rule(OWNER, None, "import"),
     "import-confirm": Rule(None, OFFICER, "unmatched_import"),
@@ -103,8 +111,13 @@ _TABLE = {
     "dynamics-delete": Rule(ALL, OWNER, "fit"),
     # The API
     "api-index api-schema api-docs api-region-list api-river-list api-species-list": Rule(ALL),
-    "api-result-list api-scheme-list api-calibration-list api-assessment-list": Rule(ALL),
-    "api-job-list": Rule(ALL),
+    "api-result-list api-calibration-list api-assessment-list": Rule(ALL),
+    "api-job-list api-group-result-list api-changes api-search": Rule(ALL),
+    "api-dashboard": Rule(ALL, table="sites"),
+    "api-scheme-list api-species-group-list": Rule(ALL, PUBLISHERS),
+    "api-scheme-derive": Rule(None, PUBLISHERS),
+    "api-scheme-publish": Rule(None, PUBLISHERS, "scheme"),
+    "api-species-group-detail": Rule(ALL, PUBLISHERS, "species_group"),
     "api-export": Rule(ALL, filename="results.csv"),
     **{f"api-{of}-detail": Rule(ALL, None, of) for of in ("region", "river", "species", "scheme")},
     "api-site-list api-survey-list api-reach-list": Rule(ALL, EDITORS, scope="edit"),

@@ -10,7 +10,7 @@ from django.db.models.functions import Concat
 from django.utils import timezone
 
 from classification.calibrating import services as calibrating
-from classification.models import Assessment, Scheme
+from classification.models import Assessment, Scheme, SpeciesGroup
 from classification.reaches.kinds import KINDS
 from classification.reaches.services import assess
 from estimation.calibrating.spec import Spec
@@ -55,7 +55,8 @@ def _import(actor, text):
 
 
 def _put_markup_in_names():
-    for model in (Region, River, Site, Reach, Stratum, Section, Attachment, Token, Calibration):
+    places = (Region, River, Site, Reach, Stratum, Section)
+    for model in (*places, Attachment, Token, Calibration, SpeciesGroup, Scheme):
         model.objects.update(name=Concat("name", Value(f'"{MARKUP}')))
     for model in (Job, DynamicsData, Assessment):
         model.objects.update(title=f'"{MARKUP}')
@@ -121,6 +122,7 @@ def build_world():
         "assessment": assess(actor=officer, kind="stock", form=form),
         "species": salmon,
         "scheme": Scheme.objects.first(),
+        "species_group": SpeciesGroup.objects.first(),
         "calibration": calibration,
         "data": data,
         "gathered_data": modelling.keep_data(actor=officer, data=gathered),
@@ -136,6 +138,7 @@ def build_world():
             actor=users["administrator"], calibration=calibration, action="publish", dry_run=True
         ),
         "regrading": Job.objects.create(kind="regrade", owner=users["administrator"], **ended),
+        "rebuilding": Job.objects.create(kind="rebuild", owner=users["administrator"], **ended),
     }
     _put_markup_in_names()
     return world

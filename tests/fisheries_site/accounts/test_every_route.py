@@ -50,7 +50,7 @@ def outcome(client, method, route, world):
         content = reply.getvalue()
     client.cookies, stored = cookies, bool(statements & {"INSERT", "UPDATE", "DELETE"})
     assert "default-src 'none'" in reply["Content-Security-Policy"], route.name
-    if "html" in reply.get("Content-Type", "") and route.name != "api-docs":
+    if "html" in reply.get("Content-Type", ""):
         assert not re.search(UNSAFE, content.decode()), route.name
     if reply.status_code == 401 or reply.get("Location", "").startswith("/login/?next="):
         return "log in", stored
