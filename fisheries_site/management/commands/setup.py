@@ -5,8 +5,13 @@ from django.core.management import BaseCommand, call_command
 
 from fisheries_site import installation
 from fisheries_site.accounts.services import create_first_administrator
+from fisheries_site.backups.services import keeping_next_ids
 
 UNUSED_STATIC = ["rest_framework", "redoc", "*.js.map"]
+
+
+def collect_static_files() -> None:
+    call_command("collectstatic", verbosity=0, interactive=False, ignore=UNUSED_STATIC)
 
 
 class Command(BaseCommand):
@@ -20,9 +25,10 @@ class Command(BaseCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         self.stderr.write(f"Setting up {settings.DATA_DIR}", style_func=str)
         installation.create_data_folder()
-        call_command("migrate", verbosity=0, interactive=False)
+        with keeping_next_ids():
+            call_command("migrate", verbosity=0, interactive=False)
         installation.load_reference_data()
-        call_command("collectstatic", verbosity=0, interactive=False, ignore=UNUSED_STATIC)
+        collect_static_files()
         self.password = create_first_administrator()
         if self.password:
             self.stdout.write(f"Created the user admin with the password {self.password}")

@@ -1,0 +1,1 @@
+"""Everything stored, in one file that either kind of database can load."""
