@@ -24,6 +24,7 @@ urlpatterns = [
     path("manifest.webmanifest", views.manifest, name="manifest"),
     path("service-worker.js", views.service_worker, name="service-worker"),
     path("health/", views.health, name="health"),
+    path("health/ready/", views.ready, name="health-ready"),
     path("api/v1/", views.ApiIndex.as_view(), name="api-index"),
     path("api/v1/", include("classification.api.urls")),
     path("api/v1/", include("estimation.api.urls")),

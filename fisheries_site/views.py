@@ -1,5 +1,7 @@
 """Routes that belong to no one subject."""
 
+import sys
+
 from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
 from django.db import DatabaseError, connection
@@ -8,12 +10,14 @@ from django.shortcuts import render
 from django.templatetags.static import static
 from django.urls import reverse as page_address
 from django.views import defaults
+from django.views.decorators.cache import never_cache
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.reverse import reverse
 from rest_framework.views import APIView
 
+from fisheries_site import outages, readiness
 from fisheries_site.api.errors import error_body
 
 
@@ -25,6 +29,13 @@ def health(request: HttpRequest) -> HttpResponse:
     except DatabaseError:
         return JsonResponse({"status": "no database"}, status=503)
     return JsonResponse({"status": "ok"})
+
+
+@login_not_required
+@never_cache
+def ready(request: HttpRequest) -> HttpResponse:
+    report = readiness.report()
+    return JsonResponse(report, status=200 if report["status"] == "ok" else 503)
 
 
 @login_not_required
@@ -47,6 +58,9 @@ def service_worker(request: HttpRequest) -> HttpResponse:
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
+    """Django calls this while it handles the error, whether a view or a middleware raised it."""
+    if outages.is_outage(sys.exception()):
+        return outages.unavailable(request)
     if request.path.startswith("/api/"):
         return JsonResponse(error_body("server_error", "The server failed."), status=500)
     return defaults.server_error(request)

@@ -4,6 +4,7 @@ from django.urls import reverse
 from fisheries_site.accounts.models import User
 from fisheries_site.accounts.roles import Role
 
+MAX_ATTEMPTS = 3
 CUT_SHORT = "The work was cut short. What it finished is kept, and it is safe to run it again."
 
 
@@ -31,6 +32,7 @@ class Job(models.Model):
     message = models.TextField(blank=True)
     report = models.JSONField(default=dict)
     attempts = models.PositiveSmallIntegerField(default=0)
+    worker = models.CharField(max_length=200, blank=True, default="", db_default="")  # its latest
     created_at = models.DateTimeField(auto_now_add=True)
     heartbeat_at = models.DateTimeField(null=True)
     finished_at = models.DateTimeField(null=True)
@@ -60,3 +62,22 @@ class JobFilePart(models.Model):
 
     def __str__(self) -> str:
         return f"Part of file {self.file_number} of job {self.job_id}"
+
+
+class Process(models.Model):
+    """A worker or a scheduler, as it last reported itself."""
+
+    name = models.CharField(max_length=200, unique=True)  # its host and process id
+    queues = models.JSONField(default=list)
+    started_at = models.DateTimeField()
+    seen_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def is_scheduler(self) -> bool:
+        return not self.queues

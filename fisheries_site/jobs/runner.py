@@ -1,22 +1,23 @@
 """Claiming a job and seeing it through, on a worker or in a command."""
 
 import logging
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
-from django.db import DatabaseError, connection, transaction
-from django.db.models import QuerySet
+from django.db import connection, transaction
+from django.db.models.functions import Now
 from django.utils import timezone
 
 from fisheries_site.accounts.models import User
 from fisheries_site.findings import Refused
+from fisheries_site.jobs.heartbeat import beating
 from fisheries_site.jobs.kinds import KINDS, Outcome, Progress
-from fisheries_site.jobs.models import CUT_SHORT, Job
+from fisheries_site.jobs.models import CUT_SHORT, MAX_ATTEMPTS, Job
+from fisheries_site.jobs.presence import own_name
+from fisheries_site.logs import labelled
+from fisheries_site.outages import is_outage
 
-HEARTBEAT_SECONDS = 10
+OUTAGE = "The database was out of reach, or a disk was full."
 
 log = logging.getLogger(__name__)
 
@@ -32,11 +33,12 @@ def run_queued(job_id: int) -> None:
     if job is None:
         return
     claimed = queued.filter(attempts=job.attempts).update(
-        status=Job.Status.RUNNING, attempts=job.attempts + 1, heartbeat_at=timezone.now()
+        status=Job.Status.RUNNING, attempts=job.attempts + 1, heartbeat_at=Now(), worker=own_name()
     )
     if claimed:
         job.attempts += 1
-        _run(job, job.owner or User.command_line(), None)
+        with labelled(job_id=job.pk):
+            _run(job, job.owner or User.command_line(), None)
 
 
 def run_here(*, kind: str, title: str, arguments: dict[str, Any], watch: Progress) -> Job:
@@ -47,9 +49,11 @@ def run_here(*, kind: str, title: str, arguments: dict[str, Any], watch: Progres
         arguments=arguments,
         status=Job.Status.RUNNING,
         attempts=1,
-        heartbeat_at=timezone.now(),
+        heartbeat_at=Now(),
+        worker=own_name(),
     )
-    _run(job, User.command_line(), watch)
+    with labelled(job_id=job.pk):
+        _run(job, User.command_line(), watch)
     job.refresh_from_db()
     return job
 
@@ -58,17 +62,17 @@ def _run(job: Job, actor: User, watch: Progress | None) -> None:
     ours = Job.objects.filter(pk=job.pk, status=Job.Status.RUNNING, attempts=job.attempts)
 
     def progress(fraction: float, message: str) -> None:
-        if not ours.update(
-            percent=int(100 * fraction), message=message, heartbeat_at=timezone.now()
-        ):
+        if not ours.update(percent=int(100 * fraction), message=message, heartbeat_at=Now()):
             raise Superseded
         if watch:
             watch(fraction, message)
 
+    log.info("Job %s (%s) started, attempt %s", job.pk, job.kind, job.attempts)
     try:
-        with _heartbeat(ours):
+        with beating(lambda: ours.update(heartbeat_at=Now())):
             outcome = KINDS[job.kind].run(job, actor, progress)
     except Superseded:
+        log.info("Job %s was cancelled, or given to another worker", job.pk)
         return
     except KeyboardInterrupt:
         if not watch:
@@ -77,11 +81,21 @@ def _run(job: Job, actor: User, watch: Progress | None) -> None:
     except (Refused, PermissionDenied) as refusal:
         outcome = Outcome(False, str(refusal), {})
     except Exception as error:
-        log.exception("Job %s failed", job.pk)
-        message = (
-            f"The work stopped on an unexpected error ({type(error).__name__}), which is in the "
-            "log. What it finished is kept, and it is safe to run it again."
-        )
+        if is_outage(error):
+            log.warning("Job %s lost its database or disk: %s", job.pk, error)
+            if not connection.in_atomic_block:
+                connection.close()
+            if not watch and job.attempts < MAX_ATTEMPTS:
+                # The next sweep wakes a worker. If this write fails too, it finds the job silent.
+                ours.update(status=Job.Status.QUEUED, message=f"{OUTAGE} Waiting to start again.")
+                return
+            message = f"{OUTAGE} {CUT_SHORT}"
+        else:
+            log.exception("Job %s failed", job.pk)
+            message = (
+                f"The work stopped on an unexpected error ({type(error).__name__}), which is in "
+                "the log. What it finished is kept, and it is safe to run it again."
+            )
         outcome = Outcome(False, message, {})
     with transaction.atomic():
         is_ours = ours.update(
@@ -93,22 +107,4 @@ def _run(job: Job, actor: User, watch: Progress | None) -> None:
         )
         if is_ours and not outcome.keeps_files:
             job.file_parts.all().delete()
-
-
-@contextmanager
-def _heartbeat(ours: QuerySet[Job]) -> Iterator[None]:
-    stop = threading.Event()
-
-    def beat() -> None:
-        while not stop.wait(HEARTBEAT_SECONDS):
-            with suppress(DatabaseError):
-                ours.update(heartbeat_at=timezone.now())
-            connection.close()
-
-    thread = threading.Thread(target=beat, daemon=True)
-    thread.start()
-    try:
-        yield
-    finally:
-        stop.set()
-        thread.join()
+    log.info("Job %s %s", job.pk, "finished" if outcome.succeeded else "failed")

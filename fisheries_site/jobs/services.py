@@ -2,7 +2,8 @@
 
 import logging
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from datetime import timedelta
 from functools import partial
 from typing import IO, Any
@@ -15,11 +16,11 @@ from kombu.exceptions import KombuError
 from fisheries_site.accounts.models import User
 from fisheries_site.celery import app
 from fisheries_site.findings import Finding, Refused
+from fisheries_site.jobs.heartbeat import silent_before
 from fisheries_site.jobs.kinds import KINDS
-from fisheries_site.jobs.models import CUT_SHORT, Job, JobFilePart
+from fisheries_site.jobs.models import CUT_SHORT, MAX_ATTEMPTS, Job, JobFilePart
+from fisheries_site.jobs.presence import forget_the_long_silent
 
-MAX_ATTEMPTS = 3
-STALE_AFTER = timedelta(seconds=90)
 FILES_KEPT = timedelta(days=7)
 PART_BYTES = 4_000_000
 SQLITE_RETRY_SECONDS = 0.11
@@ -79,10 +80,28 @@ def copy_file(job: Job, number: int, target: IO[bytes]) -> None:
         target.write(parts.get(pk=pk).content)
 
 
+@contextmanager
+def _broker() -> Iterator[Any]:
+    """One try, since someone is waiting. Celery's own pool goes on trying for seconds."""
+    with app.connection_for_write(transport_options={"max_retries": 0}) as broker:
+        yield broker.ensure_connection(max_retries=0)
+
+
+def broker_answers() -> bool:
+    try:
+        with _broker():
+            return True
+    except (KombuError, OSError):
+        return False
+
+
 def wake_worker(job_id: int) -> None:
     kind = KINDS.get(Job.objects.values_list("kind", flat=True).get(pk=job_id))
     try:
-        app.send_task("jobs.run", args=[job_id], retry=False, queue=kind and kind.queue)
+        with _broker() as broker:
+            queue = kind and kind.queue
+            app.send_task("jobs.run", args=[job_id], retry=False, queue=queue, connection=broker)
+        log.info("Job %s is queued", job_id, extra={"fields": {"job_id": job_id}})
     except (KombuError, OSError) as error:
         log.warning("Job %s waits for the next sweep: the broker is down (%s)", job_id, error)
 
@@ -90,7 +109,7 @@ def wake_worker(job_id: int) -> None:
 def recover_silent() -> None:
     """A silent job goes back in the queue, unless a command ran it or it has had its attempts."""
     now = timezone.now()
-    stale = Job.objects.filter(status=Job.Status.RUNNING, heartbeat_at__lt=now - STALE_AFTER)
+    stale = Job.objects.filter(status=Job.Status.RUNNING, heartbeat_at__lt=silent_before())
     stale.filter(attempts__lt=MAX_ATTEMPTS, owner__isnull=False).update(
         status=Job.Status.QUEUED, message="The worker stopped. Waiting to start again."
     )
@@ -104,6 +123,7 @@ def recover_silent() -> None:
 def sweep() -> None:
     """Requeue jobs whose worker fell silent, and wake a worker for every queued job."""
     recover_silent()
+    forget_the_long_silent()
     JobFilePart.objects.filter(job__finished_at__lt=timezone.now() - FILES_KEPT).delete()
     # Hours of fits can wait behind a running one, and need no new message every minute.
     slow = [name for name, kind in KINDS.items() if kind.queue]

@@ -87,21 +87,25 @@ def _launch(arguments: list[str]) -> subprocess.Popen[bytes]:
     return subprocess.Popen([sys.executable, "-P", "-m", *arguments])
 
 
+def web_server(bind: str, processes: int, stop_seconds: int) -> list[str]:
+    return [
+        "gunicorn",
+        "fisheries_site.wsgi",
+        f"--bind={bind}",
+        f"--workers={processes}",
+        "--threads=4",
+        "--preload",
+        f"--graceful-timeout={stop_seconds}",
+        "--log-level=warning",
+        "--no-control-socket",
+    ]
+
+
 def _programs(port: int) -> dict[str, list[str]]:
     celery = ["celery", "--quiet", "--skip-checks", "--app=fisheries_site.celery"]
     worker = [*celery, "worker", "--pool=solo", "--loglevel=warning"]
     return {
-        "web server": [
-            "gunicorn",
-            "fisheries_site.wsgi",
-            f"--bind={HOST}:{port}",
-            "--workers=2",
-            "--threads=4",
-            "--preload",
-            "--graceful-timeout=5",
-            "--log-level=warning",
-            "--no-control-socket",
-        ],
+        "web server": web_server(f"{HOST}:{port}", processes=2, stop_seconds=5),
         "worker": worker,
         "dynamics worker": [*worker, f"--queues={settings.DYNAMICS_QUEUE}"],
         "scheduler": [*celery, "beat", "--scheduler=celery.beat.Scheduler", "--loglevel=warning"],
