@@ -12,6 +12,12 @@ View = Callable[[HttpRequest], HttpResponse]
 
 
 class LoginRequired(LoginRequiredMiddleware):
+    def process_view(self, request: HttpRequest, view_func: Any, *arguments: Any) -> Any:
+        # Django looks up the user first, which would fail a health check with no database.
+        if not getattr(view_func, "login_required", True):
+            return None
+        return super().process_view(request, view_func, *arguments)
+
     def handle_no_permission(self, request: HttpRequest, view_func: Any) -> Any:
         # A script would follow a redirect, and take the log-in page for its answer.
         if request.headers.get("HX-Request") or request.headers.get("X-Requested-With"):

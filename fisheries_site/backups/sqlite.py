@@ -57,7 +57,7 @@ def raise_next_ids(wanted: dict[str, int]) -> None:
         for table in tables:
             if now.get(table, 1) < wanted.get(table, 1):
                 cursor.execute("DELETE FROM sqlite_sequence WHERE name = %s", [table])
-                row = [table, wanted[table] - 1]
+                row = (table, wanted[table] - 1)
                 cursor.execute("INSERT INTO sqlite_sequence VALUES (%s, %s)", row)
 
 

@@ -3,6 +3,7 @@
 On SQLite it has the filesystem broker. On PostgreSQL it has a database and a Redis of its own.
 """
 
+import inspect
 import os
 import re
 import secrets
@@ -24,15 +25,15 @@ OURS = ("FISHERIES_", "DJANGO_", "CELERY_", "DATABASE_URL", "PYTHON")
 
 
 class Installation:
-    def __init__(self, folder, **settings):
-        self.folder, self.data = folder, folder / "data"
+    def __init__(self, folder, command=COMMAND, **settings):
+        self.folder, self.data, self.command = folder, folder / "data", command
         self.env = {name: value for name, value in os.environ.items() if not name.startswith(OURS)}
         self.env |= {"FISHERIES_DATA_DIR": str(self.data), **settings}
         self.url = self.password = self.redis = None
 
     def run(self, *arguments, status=0):
         done = subprocess.run(
-            [COMMAND, *map(str, arguments)],
+            [self.command, *map(str, arguments)],
             env=self.env,
             cwd=self.folder,
             capture_output=True,
@@ -43,12 +44,18 @@ class Installation:
         assert "Traceback" not in done.stderr
         return done
 
+    def call(self, function, *arguments):
+        """Run a function in the installation's own Python, and give what it prints."""
+        module = f"__import__('runpy').run_path({inspect.getfile(function)!r})"
+        code = f"{module}[{function.__name__!r}](*{arguments!r})"
+        return self.run("shell", "--no-imports", "--command", code).stdout
+
     @contextmanager
     def serving(self, *options):
         port, self.log = free_port(), self.folder / "serve.log"
         with self.log.open("w") as log:
             process = subprocess.Popen(
-                [COMMAND, "serve", "--port", str(port), *options],
+                [self.command, "serve", "--port", str(port), *options],
                 env=self.env,
                 cwd=self.folder,
                 stdout=log,
@@ -76,19 +83,19 @@ def new_installation(folder):
     if not POSTGRES:
         yield Installation(folder)
         return
-    with _database() as database_url, _redis(folder) as (broker_url, client):
+    with new_database(POSTGRES) as database_url, _redis(folder) as (broker_url, client):
         installation = Installation(folder, DATABASE_URL=database_url, CELERY_BROKER_URL=broker_url)
         installation.redis = client
         yield installation
 
 
 @contextmanager
-def _database():
+def new_database(server):
     name = f"test_fisheries_{secrets.token_hex(6)}"
-    with psycopg.connect(POSTGRES, autocommit=True) as connection:
+    with psycopg.connect(server, autocommit=True) as connection:
         connection.execute(f"CREATE DATABASE {name}")
         try:
-            yield urlsplit(POSTGRES)._replace(path=f"/{name}").geturl()
+            yield urlsplit(server)._replace(path=f"/{name}").geturl()
         finally:
             connection.execute(f"DROP DATABASE {name} WITH (FORCE)")
 
