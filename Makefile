@@ -4,7 +4,7 @@ BIN = .venv/bin
 PYTEST = $(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 INSTALL = $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: run test test-sqlite test-postgres test-wheel lint pins
+.PHONY: run test test-sqlite test-postgres test-wheel test-git lint pins
 
 run: .venv/product
 	$(BIN)/fisheries serve --demo --port $(PORT)
@@ -21,7 +21,10 @@ test-postgres: .venv/tools
 
 test-wheel: .venv/tools
 	scripts/install-test-programs
-	scripts/test-wheel $(PYTEST) tests/end_to_end -k 'worked_example or setup_to_export or ready_for_no_signal'
+	scripts/test-install wheel $(PYTEST) tests/end_to_end -k 'worked_example or setup_to_export or ready_for_no_signal'
+
+test-git: .venv/tools
+	scripts/test-install git $(BIN)/pytest --quiet tests/end_to_end/test_commands.py -k setup_to_export
 
 lint: .venv/tools
 	$(BIN)/ruff check .
