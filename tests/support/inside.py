@@ -5,6 +5,7 @@ import threading
 import uuid
 from pathlib import Path
 
+from axes.models import AccessLog
 from django.apps import apps
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
@@ -30,6 +31,8 @@ def store_some_of_everything(*sheets):
     officer = User.objects.create(username="officer", role="officer", last_name="Ó Sé")
     officer.regions.set(Region.objects.all())
     create_token(actor=officer, user=officer, name="Laptop")
+    for address in ("127.0.0.1", "::1"):
+        AccessLog.objects.create(username="officer", ip_address=address)
     first, last = (Survey.objects.order_by(order).first() for order in ("pk", "-pk"))
     photograph = SimpleUploadedFile("bank.png", b"\x89PNG\r\n" + bytes(range(256)))
     attach(actor=officer, survey=first, files=[photograph])
