@@ -86,9 +86,7 @@ def _without_scheme(result: Result, is_graded_by_age: bool) -> None:
         result.explanation = "It has no grade, because the catch is not split into 0+ and >0+."
     else:
         result.no_grade = NoGrade.NO_SCHEME
-        result.explanation = (
-            f"It has no grade, because we have no class boundaries for {estimate} alone."
-        )
+        result.explanation = f"It has no grade, because we have no class boundaries for {estimate}."
 
 
 def from_catch_alone(result: Result | GroupResult, reached: str, remedy: str) -> None:

@@ -58,6 +58,7 @@ def test_the_trent_is_graded_by_a_scheme_derived_from_its_own_depletions(analyst
     assert preview.context["job"].report["gained"] == GroupResult.objects.exclude(grade="").count()
 
     # The Agency's own Carle-Strub estimates, added up for each site's latest usable depletion.
+    # It gives none where only pass 1 caught any, and the estimate is then the catch.
     usable = GroupResult.objects.filter(scheme=scheme, is_lower_bound=False, caught__gt=0)
     ids, members = (
         set(usable.values_list("survey__source_id", flat=True)),
@@ -67,7 +68,9 @@ def test_the_trent_is_graded_by_a_scheme_derived_from_its_own_depletions(analyst
     for row in real_rows(TRENT_COUNTS):
         if int(row["SURVEY_ID"]) in ids and int(row["SPECIES_ID"]) in members:
             key = row["EVENT_DATE"], row["SURVEY_ID"], row["SITE_ID"]
-            densities[key] += 100 * float(row["SPCSNO"]) / float(row["FISHED_AREA"])
+            densities[key] += (
+                100 * float(row["SPCSNO"] or row["ALL_RUNS"]) / float(row["FISHED_AREA"])
+            )
     latest = {site: value for (_, _, site), value in sorted(densities.items())}
     fifths = np.quantile(list(latest.values()), [0.8, 0.6, 0.4, 0.2])
     assert scheme.ceilings_per_100m2[:4] == pytest.approx(fifths, rel=0.005)

@@ -17,7 +17,7 @@ import pytest
 import redis
 from celery import Celery
 
-from classification.models import CalibrationCheck, Publication, Result
+from classification.models import CalibrationCheck, Publication, Result, SiteHistory
 from estimation.models import Calibration
 from fisheries_site.jobs.models import Job
 from surveys.models import Revision, Survey
@@ -29,6 +29,7 @@ from tests.support.with_postgres import OWNER
 
 pytestmark = pytest.mark.sqlite_only
 FIT = {"species": ["Salmon"], "age_class": "0+", "year_to": 1980}
+BOUNDARIES = dict(boundary_e_d=1, boundary_d_c=2, boundary_c_b=3, boundary_b_a=4, source="Invented")
 _years = itertools.count(1981)
 
 
@@ -111,6 +112,13 @@ def publishing(admin):
     return Work(lambda: admin.api(path, {})["id"], Publication, {Publication: 1, Result: 0})
 
 
+def regrading(admin):
+    (fry,) = admin.api("dashboard/summary/")["rows"]
+    scheme = admin.api("schemes/", BOUNDARIES | {"group": fry["group_code"]})["id"]
+    path = f"schemes/{scheme}/publish/"
+    return Work(lambda: admin.api(path, {})["id"], SiteHistory, {Result: 0, SiteHistory: 0})
+
+
 def counts(deployment, work):
     return {model: count(deployment, model) for model in work.adds}
 
@@ -120,6 +128,8 @@ def assert_done_once(deployment, admin, work, job_id, before):
     assert counts(deployment, work) == {model: before[model] + n for model, n in work.adds.items()}
     graded = {result["survey"] for result in admin.listed("results/")}
     assert len(graded) == count(deployment, Survey)
+    (shown,) = admin.api("dashboard/summary/")["rows"]
+    assert (shown["surveys"], shown["regrading"]) == (len(graded), 0)
 
 
 def test_every_service_is_up_with_no_disk_in_common(deployment, admin):
@@ -148,7 +158,7 @@ def test_a_request_can_be_followed_to_its_worker_in_the_logs(deployment, admin):
     assert "private" not in deployment.log("web")
 
 
-@pytest.mark.parametrize("prepare", [importing, calibrating, publishing])
+@pytest.mark.parametrize("prepare", [importing, calibrating, publishing, regrading])
 def test_a_job_outlives_its_worker(deployment, admin, prepare):
     work = prepare(admin)
     before = counts(deployment, work)

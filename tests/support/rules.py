@@ -30,7 +30,7 @@ class Rule:
 _TABLE = {
     # Accounts
     "login password-reset": Rule(PUBLIC, PUBLIC),
-    "sso sso-return password-reset-sent manifest health": Rule(PUBLIC),
+    "sso sso-return password-reset-sent manifest health health-ready": Rule(PUBLIC),
     "password-reset-choose": Rule(PUBLIC, PUBLIC, uidb64="MQ", token="old"),
     "logout": Rule(None, ALL),
     "account password-change": Rule(ALL, ALL),
@@ -39,6 +39,7 @@ _TABLE = {
     "user-edit": Rule(ADMIN, ADMIN, "officer"),
     "user-unlock user-unlink": Rule(None, ADMIN, "officer"),
     "user-token-revoke": Rule(None, ADMIN, "token"),
+    "operations": Rule(ADMIN),
     "job": Rule(OWNER, None, "job"),
     "job-cancel": Rule(None, OWNER, "job"),
     # Sites and surveys

@@ -25,6 +25,7 @@ from fisheries_site.jobs.models import Job
 from fisheries_site.jobs.runner import run_queued
 from surveys.models import Attachment, ColumnMatch, Reach, River, Section, Site, Stratum, Survey
 from surveys.services import attachments, drafts, undo, uploads
+from surveys.services.changes import place_changes
 from surveys.services.reaches import SectionRow, StratumRow, save_reach
 from surveys.services.surveys import delete_survey
 from surveys.species_names import SpeciesNames
@@ -141,6 +142,7 @@ def build_world():
         "rebuilding": Job.objects.create(kind="rebuild", owner=users["administrator"], **ended),
     }
     _put_markup_in_names()
+    place_changes()  # which the first reader of the feed would otherwise do
     return world
 
 
