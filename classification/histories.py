@@ -182,6 +182,8 @@ def _by_age(survey_ids: Collection[int]) -> Iterator[tuple[Any, ...]]:
             else (None, None),
             result.biomass_g_per_100m2,
         )
+        if estimate.age_class == AgeClass.ALL:  # its figures are not those of either age class
+            figures = _figures(*[None] * len(FIGURES))
         standing = _standing(*(getattr(result, name) for name in GRADED))
         related = result.relative_chances or NOT_RELATED
         for code in codes[estimate.species_id, estimate.age_class]:

@@ -25,7 +25,7 @@ def losses(scope: Scope) -> Listing:
     at = last["site"].searchsorted(catches["site"]).clip(max=len(last) - 1)
     is_listed = last["site"][at] == catches["site"]
     catches, at = catches.compress(is_listed), at[is_listed]
-    pairs, pair = np.unique((at << 32) + catches["species"], return_inverse=True)
+    pairs, pair = np.unique((at << 32) + _main_species()[catches["species"]], return_inverse=True)
     now, days = last.take(pairs >> 32), catches["day"].astype(np.int64)
     is_caught, is_alike = catches["fish"] > 0, catches["method"] == last["method"][at]
 
@@ -51,6 +51,15 @@ def losses(scope: Scope) -> Listing:
     order = lost[np.lexsort((-fish[lost], log_chance_of_luck))]
     columns = (pairs & 0xFFFF_FFFF, last_seen, seen, before, since)
     return _listing(scope, now.take(order), *(column[order] for column in columns))
+
+
+def _main_species() -> Any:
+    """By id. Varieties and life stages share a Latin name, and count as the first to have it."""
+    rows, first = Species.objects.order_by("pk").values_list("pk", "latin_name"), dict[Any, int]()
+    main = np.arange(max(pk for pk, _ in rows) + 1)
+    for pk, latin_name in rows:
+        main[pk] = first.setdefault(latin_name or pk, pk)
+    return main
 
 
 def _full_surveys(surveys: Records, now: Records, days: Any) -> tuple[Any, Any]:

@@ -173,8 +173,8 @@ class Scope:
         records = self.counted(self.subject.code)
         if self.relative:
             chances = records["relative"]
-            has_some = (records["grade"] > NONE) | (records["minimum"] > NONE)
-            take_away_grades(records, has_some, "no_habitat_model")
+            unfit = [REASON_CODES[why] for why in ("not_estimable", "no_area", "no_age_split")]
+            take_away_grades(records, ~np.isin(records["reason"], unfit), "no_habitat_model")
             related = chances.any(axis=1)
             records["p"][:, : len(RELATIVE_GRADES)] = chances
             records["grade"][related], records["reason"][related] = (

@@ -10,6 +10,8 @@ from classification.histories import NONE, REASONS, UNRECORDED, Records
 from fisheries_site.accounts.models import Region
 from surveys.models import Reach, River, Section
 
+GOOD_CLASSES = 3  # A to C
+
 
 @dataclass
 class Tally:
@@ -19,6 +21,7 @@ class Tally:
     expected: dict[str, float]
     ungraded: dict[str, int]  # by reason, with the commonest first
     or_better: int  # of the ungraded
+    good_by_catch: int  # of those, the ones at C or better
     doubtful: int  # of the graded
     label: str = ""
     key: Any = None
@@ -49,8 +52,7 @@ class Tally:
 
     @property
     def expected_good(self) -> float:
-        """In the three best classes."""
-        return sum(list(self.expected.values())[:3])
+        return sum(list(self.expected.values())[:GOOD_CLASSES])
 
 
 def tallies(records: Records, keys: Wholes, letters: str) -> dict[int, Tally]:
@@ -70,6 +72,7 @@ def tallies(records: Records, keys: Wholes, letters: str) -> dict[int, Tally]:
         np.column_stack([sums(records["p"][:, n]) for n in range(len(letters))]).round(4).tolist(),
         counts(records["reason"], ~is_graded, len(REASONS)),
         sums(records["minimum"] > NONE).tolist(),
+        sums((records["minimum"] > NONE) & (records["minimum"] < GOOD_CLASSES)).tolist(),
         sums(is_graded & (confidence(records) < SURE)).tolist(),
     )
     return {
@@ -82,17 +85,16 @@ def tallies(records: Records, keys: Wholes, letters: str) -> dict[int, Tally]:
                     key=lambda row: -row[1],
                 )
             ),
-            int(or_better),
-            int(doubtful),
+            *map(int, others),
             key=key,
         )
-        for key, grades, expected, reasons, or_better, doubtful in zip(*columns, strict=True)
+        for key, grades, expected, reasons, *others in zip(*columns, strict=True)
     }
 
 
 def overall(scope: Scope) -> Tally:
     letters, records = scope.letters, scope.standings
-    empty = Tally(dict.fromkeys(letters, 0), dict.fromkeys(letters, 0), {}, 0, 0)
+    empty = Tally(dict.fromkeys(letters, 0), dict.fromkeys(letters, 0), {}, 0, 0, 0)
     tally = tallies(records, np.zeros(len(records), np.int64), letters).get(0, empty)
     tally.label, tally.key = scope.subject.name, scope.subject.code
     if not scope.relative and not (scheme := scope.subject.scheme):

@@ -8,11 +8,16 @@ import numpy as np
 from classification.dashboards import attention, shares
 from classification.dashboards.listing import Listing
 from classification.dashboards.scope import SURE, Scope, confidence, is_last, years_of
-from classification.histories import NONE
+from classification.histories import NONE, Records
 
 
 def counted(number: int, noun: str, plural: str = "") -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def _when(records: Records) -> str:
+    years = years_of(records)
+    return f"from {years.min()} to {years.max()}" if np.ptp(years) else f"in {years[0]}"
 
 
 def _some(number: int) -> str:
@@ -64,42 +69,41 @@ class Summary:
 
     @cached_property
     def typical(self) -> dict[str, float | None]:
-        """The middle site's figures, among those with an estimate."""
+        """The middle site's figures, among those that hold the fish and have an estimate."""
         records = self.scope.standings
         estimated = records.compress(~records["at_least"])
-        known = {
-            name: estimated[name][np.isfinite(estimated[name])] for name in ("density", "biomass")
-        }
+        known = {name: estimated[name][estimated[name] > 0] for name in ("density", "biomass")}
         middles = {name: float(np.median(own)) if len(own) else None for name, own in known.items()}
         return middles | {f"{name}_sites": len(own) for name, own in known.items()}
 
     @property
     def state(self) -> str:
-        tally, scope = self.tally, self.scope
+        tally, records = self.tally, self.scope.standings
+        by_catch = counted(tally.good_by_catch, "site reaches", "sites reach")
         if not tally.graded_sites:
-            recorded = counted(tally.recorded_sites, "site")
-            return f"No site has a grade. These fish were looked for at {recorded}."
+            if tally.good_by_catch:
+                return f"No site has a grade, but on the catch alone {by_catch} C or better."
+            return f"No site has a grade. These fish have a record at {counted(tally.recorded_sites, 'site')}."
         good = (
-            "at least the middle fifth for their habitat" if scope.relative else "grade C or better"
+            "at least the middle fifth for their habitat"
+            if self.scope.relative
+            else "grade C or better"
         )
-        records = scope.standings
-        years = years_of(records)[records["grade"] > NONE]
-        when = f"in {years[0]}" if np.ptp(years) == 0 else f"from {years.min()} to {years.max()}"
         expected = round(tally.expected_good)
         return (
-            f"Of {counted(tally.graded_sites, 'site')} graded {when}, about {expected:,} "
-            f"{'reaches' if expected == 1 else 'reach'} {good}."
-        )
+            f"Of {counted(tally.graded_sites, 'site')} graded {_when(records.compress(records['grade'] > NONE))}, "
+            f"about {expected:,} {'reaches' if expected == 1 else 'reach'} {good}."
+        ) + f" On the catch alone, another {by_catch} it." * bool(tally.good_by_catch)
 
     @property
     def change(self) -> str:
-        changes = self.changes
+        changes, falls = self.changes, self.changes.falls
         if not changes.compared:
-            return "No site has grades in two years, so no change can be told."
+            return "No site has both a grade and an earlier one to compare it with."
+        when = f" ({_when(falls.records)})" if falls else ""
         return (
-            f"Of {counted(changes.compared, 'site')} with an earlier grade, "
-            f"{_some(len(changes.falls))} probably fell a grade or more, and "
-            f"{_some(changes.rose)} probably rose."
+            f"Of {counted(changes.compared, 'site')} with an earlier grade, {_some(len(falls))} "
+            f"probably fell a grade or more{when}, and {_some(changes.rose)} probably rose."
         )
 
     @property

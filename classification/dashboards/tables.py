@@ -15,7 +15,13 @@ LETTERS = GRADES.lower()
 TALLY_COLUMNS = (
     *("graded_sites", *(f"most_probable_{letter}" for letter in LETTERS)),
     *(f"expected_{letter}" for letter in LETTERS),
-    *("doubtful_sites", "ungraded_sites", "or_better_sites", *filter(None, REASONS)),
+    *(
+        "doubtful_sites",
+        "ungraded_sites",
+        "or_better_sites",
+        "c_or_better_by_catch",
+        *filter(None, REASONS),
+    ),
 )
 
 
@@ -31,7 +37,7 @@ def _of_tallies(key: str, label: str, tallies: Iterable[shares.Tally]) -> Table:
         cells = (
             *(tally.key or None, *[tally.label] * bool(label), tally.graded_sites),
             *(*tally.grades.values(), *none, *tally.expected.values(), *none),
-            *(tally.doubtful, tally.ungraded_sites, tally.or_better),
+            *(tally.doubtful, tally.ungraded_sites, tally.or_better, tally.good_by_catch),
             *(tally.ungraded.get(reason, 0) for reason in REASONS if reason),
         )
         rows.append(dict(zip(columns, cells, strict=True)))

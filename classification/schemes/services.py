@@ -28,7 +28,8 @@ from fisheries_site.jobs.models import Job
 from fisheries_site.jobs.services import queue_job
 from surveys.checks.values import check_text
 from surveys.limits import Range
-from surveys.models import Species
+from surveys.models import Species, Survey
+from surveys.services.changes import note_surveys
 from surveys.services.versions import refuse_unseen_change
 from surveys.vocabulary import AgeClass
 from surveys.words import name_key, tidy
@@ -86,6 +87,7 @@ def delete_group(*, actor: User, group: SpeciesGroup) -> None:
     require(actor, Action.PUBLISH)
     hold_calibrations(to_change=True)
     SiteHistory.objects.filter(subject=group.code).delete()
+    note_surveys(Survey.objects.filter(group_results__species_group=group))
     GroupResult.objects.filter(species_group=group).delete()
     group.delete()
 
@@ -101,7 +103,13 @@ def load_shipped_groups(path: Path) -> None:
 
 @transaction.atomic
 def enter_scheme(
-    *, actor: User, subject: Subject, measure: str, boundaries: Sequence[float], source: str
+    *,
+    actor: User,
+    subject: Subject,
+    measure: str,
+    boundaries: Sequence[float],
+    source: str,
+    simulated: bool = False,
 ) -> Scheme:
     """The boundaries rise from E/D to B/A. It is not published yet."""
     findings = _check_source(source, "boundaries come")
@@ -117,7 +125,8 @@ def enter_scheme(
     ]
     require(actor, Action.PUBLISH)
     refuse_errors(findings)
-    return _add(subject, "entered", boundaries, Scheme(measure=measure, source=source.strip()))
+    scheme = Scheme(measure=measure, source=source.strip(), simulated=simulated)
+    return _add(subject, "entered", boundaries, scheme)
 
 
 @transaction.atomic
@@ -136,7 +145,7 @@ def derive_scheme(
     _refuse_measure(subject, scheme)
     if fifths.why_not:
         raise Refused(Finding("too_few_sites", "measure", fifths.why_not))
-    return _add(subject, "derived" + ", simulated" * simulated, fifths.boundaries, scheme)
+    return _add(subject, "derived", fifths.boundaries, scheme)
 
 
 def _refuse_measure(subject: Subject, scheme: Scheme) -> None:
@@ -148,7 +157,9 @@ def _add(subject: Subject, origin: str, boundaries: Sequence[float], scheme: Sch
     """Its name says how it was made. The same scheme again, as after a double click, is not new."""
     _refuse_measure(subject, scheme)
     hold_calibrations(to_change=True)
-    scheme.name = f"{subject.name[:150]} by {scheme.measure} ({origin})"
+    scheme.name = (
+        f"{subject.name[:150]} by {scheme.measure} ({origin}{', simulated' * scheme.simulated})"
+    )
     scheme.species, scheme.age_class = subject.fish or (None, AgeClass.ALL.value)
     if group := subject.species_group:
         scheme.species_group, scheme.group_version = group, group.version

@@ -81,7 +81,9 @@ def _make(
         return None
     values = dict(form.cleaned_data)
     boundaries = [values.pop(name) for name in BOUNDARIES]
-    return services.enter_scheme(actor=actor, subject=subject, boundaries=boundaries, **values)
+    return services.enter_scheme(
+        actor=actor, subject=subject, boundaries=boundaries, simulated=simulated, **values
+    )
 
 
 @require_POST

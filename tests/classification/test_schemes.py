@@ -163,6 +163,17 @@ def test_the_form_keeps_what_was_typed_and_needs_all_regions(analyst, browser_of
     assert "It needs 10 sites" in text_of(analyst.post(page, {"derive": "density"}, follow=True))
 
 
+def test_a_scheme_for_the_demonstration_leaves_real_grades_alone(analyst):
+    survey = add_survey(catches={"Dace": [80, 8, 1]})
+    finish(analyst, analyst.post(f"/schemes/for/{subject_named(GROUP).code}/?simulated", ENTERED))
+    finish(
+        analyst,
+        analyst.post(f"/schemes/{Scheme.objects.latest('pk').pk}/publish/", {"confirmed": ""}),
+    )
+    assert Scheme.objects.latest("pk").published
+    assert set(survey.group_results.values_list("no_grade", flat=True)) == {"no_scheme"}
+
+
 def test_earlier_clients_list_only_the_schemes_of_species(api):
     publish_scheme(GROUP, [1, 2, 3, 4], "biomass")
     assert all(row["species"] for row in api.get("/api/v1/schemes/").json()["results"])
@@ -194,8 +205,10 @@ def test_other_species_withdraw_the_scheme_and_regrade(analyst, api):
     )
     assert "Someone has changed" in text_of(analyst.post(f"/groups/{group.pk}/edit/", form))
 
+    cursor = api.get("/api/v1/changes/").json()["cursor"]
     for one in SpeciesGroup.objects.all():
         analyst.post(f"/groups/{one.pk}/delete/")
+    assert api.get("/api/v1/changes/", {"cursor": cursor}).json()["results"][0]["id"] == survey.pk
     load_reference_data()
     assert (SpeciesGroup.objects.count(), Scheme.objects.filter(species=None).count()) == (0, 0)
     assert analyst.get("/dashboard/groups/").status_code == 200

@@ -1,9 +1,13 @@
 """A small simulated nation. On PostgreSQL its batches are shared among processes."""
 
+import pytest
+
 from benchmarks.nation import write_nation
+from tests.support.installation import POSTGRES
 from tests.support.reading import rows_of
 
 
+@pytest.mark.skipif(not POSTGRES, reason="SQLite imports in one process")
 def test_a_simulated_nation_imports_whole_and_regrades_to_the_same(installation):
     files = write_nation(installation.folder, 0.0275)
     installation.run("setup")

@@ -17,7 +17,7 @@ import pytest
 import redis
 from celery import Celery
 
-from classification.models import CalibrationCheck, Publication, Result, SiteHistory
+from classification.models import BOUNDARIES, CalibrationCheck, Publication, Result, SiteHistory
 from estimation.models import Calibration
 from fisheries_site.jobs.models import Job
 from surveys.models import Revision, Survey
@@ -29,7 +29,7 @@ from tests.support.with_postgres import OWNER
 
 pytestmark = pytest.mark.sqlite_only
 FIT = {"species": ["Salmon"], "age_class": "0+", "year_to": 1980}
-BOUNDARIES = dict(boundary_e_d=1, boundary_d_c=2, boundary_c_b=3, boundary_b_a=4, source="Invented")
+ENTERED = dict(zip(BOUNDARIES, (1, 2, 3, 4), strict=True), source="Invented")
 _years = itertools.count(1981)
 
 
@@ -114,7 +114,7 @@ def publishing(admin):
 
 def regrading(admin):
     (fry,) = admin.api("dashboard/summary/")["rows"]
-    scheme = admin.api("schemes/", BOUNDARIES | {"group": fry["group_code"]})["id"]
+    scheme = admin.api("schemes/", ENTERED | {"group": fry["group_code"]})["id"]
     path = f"schemes/{scheme}/publish/"
     return Work(lambda: admin.api(path, {})["id"], SiteHistory, {Result: 0, SiteHistory: 0})
 

@@ -53,6 +53,7 @@ def test_a_species_is_lost_only_where_it_was_regular_and_then_looked_for(table):
     history("Twice", both, both, roach)
     history("Stray", both, roach)
     history("Seldom", both, roach, roach, roach, both, roach)
+    history("Elvers", both, both, roach | {"Elver": [1]})
     history("Back", both, both, roach, both)
     history("Not sought", both, both, roach, all_species_recorded=None)
     history("Named", both, both, roach | {"Eel": [0]}, all_species_recorded=None)

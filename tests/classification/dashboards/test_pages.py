@@ -123,8 +123,29 @@ def test_the_report_tells_of_one_year_in_words(manager):
     text = text_of(manager.get("/dashboard/report/", {"river": site.river_id}))
     assert "Lune: fish in 2020" in text
     assert "Of 1 site graded in 2020, about 1 reaches grade C or better." in text
-    assert "1 probably fell a grade or more, and none probably rose" in text
+    assert "1 probably fell a grade or more (in 2020), and none probably rose" in text
     assert "fish in 2019" in text_of(manager.get("/dashboard/report/", {"year_to": 2019}))
+
+
+def test_the_summary_claims_no_more_and_no_less_than_is_known(table):
+    add_survey(catches={"Trout": [30, 9], "Dace": [9, 1], "Salmon 0+": [200]})
+    add_survey(catches={"Dace": [0, 0], "Salmon 0+": [5, 0]})
+    trout, dace, salmon = (
+        subject_named(name).code
+        for name in ("Brown trout 0+", "Rheophilic fish", "Atlantic salmon 0+")
+    )
+    assert table("summary", group=trout)[0]["median_density_per_100m2"] is None  # of all ages
+    (row,) = table("summary", group=dace)
+    assert (row["median_density_per_100m2"], row["median_biomass_g_per_100m2"]) == (5, None)
+    assert (
+        "On the catch alone, another 1 site reaches it"
+        in table("summary", group=salmon)[0]["in_words"]
+    )
+    add_survey(catches={"Salmon 0+": [0]})
+    assert (
+        len(table("doubtful", group=salmon)),
+        table("doubtful", group=salmon, grades="relative"),
+    ) == (1, [])
 
 
 def test_each_roles_home_shows_its_next_task(browser_of):
