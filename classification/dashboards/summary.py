@@ -83,15 +83,17 @@ class Summary:
         if not tally.graded_sites:
             if tally.good_by_catch:
                 return f"No site has a grade, but on the catch alone {by_catch} C or better."
-            return f"No site has a grade. These fish have a record at {counted(tally.recorded_sites, 'site')}."
+            recorded = counted(tally.recorded_sites, "site")
+            return f"No site has a grade. These fish have a record at {recorded}."
         good = (
             "at least the middle fifth for their habitat"
             if self.scope.relative
             else "grade C or better"
         )
         expected = round(tally.expected_good)
+        when = _when(records.compress(records["grade"] > NONE))
         return (
-            f"Of {counted(tally.graded_sites, 'site')} graded {_when(records.compress(records['grade'] > NONE))}, "
+            f"Of {counted(tally.graded_sites, 'site')} graded {when}, "
             f"about {expected:,} {'reaches' if expected == 1 else 'reach'} {good}."
         ) + f" On the catch alone, another {by_catch} it." * bool(tally.good_by_catch)
 

@@ -60,6 +60,7 @@ def test_the_trent_is_graded_by_a_scheme_derived_from_its_own_depletions(analyst
     # The Agency's own Carle-Strub estimates, added up for each site's latest usable depletion.
     # It gives none where only pass 1 caught any, and the estimate is then the catch.
     usable = GroupResult.objects.filter(scheme=scheme, is_lower_bound=False, caught__gt=0)
+    usable = usable.exclude(grade="")
     ids, members = (
         set(usable.values_list("survey__source_id", flat=True)),
         {s.nfpd_id for s in subject.species.values()},
