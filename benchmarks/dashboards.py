@@ -12,7 +12,7 @@ import django
 import numpy as np
 from django.core.management import call_command
 
-from tests.support.histories import coarse_stocks, trout_histories
+from tests.support.histories import TEN_SPECIES, coarse_stocks, trout_histories
 
 SITES, BOUNDARIES = 2_000, [10, 20, 35, 60]
 
@@ -64,11 +64,20 @@ def groups() -> None:
     from classification.subjects import Subjects
     from fisheries_site.accounts.models import User
 
-    (group,) = (g for g in Subjects().groups(simulated=False) if g.name == "Rheophilic fish")
+    (group,) = (g for g in Subjects().groups(simulated=False) if g.name == "All coarse fish")
     values: Any = {"measure": "density", "boundaries": BOUNDARIES, "source": "Simulated."}
     put_in_use(enter_scheme(actor=User.command_line(), subject=group, **values))
-    for region, is_shared in (("Each species its own efficiency", False), ("One efficiency", True)):
-        sheet, truth = coarse_stocks(SITES, shared_efficiency=is_shared)
+    cases: dict[str, Any] = {
+        "Four species in three passes, each with its own efficiency": {"shared_efficiency": False},
+        "Four in three, with one efficiency": {"shared_efficiency": True},
+        "Ten in two, with one": {"shared_efficiency": True, "passes": 2, "means": TEN_SPECIES},
+        "Ten in three, six times as many, each with its own": {
+            "shared_efficiency": False,
+            "means": {name: 6 * mean for name, mean in TEN_SPECIES.items()},
+        },
+    }
+    for region, case in cases.items():
+        sheet, truth = coarse_stocks(SITES, **case)
         figures = [
             (
                 row["probability"],

@@ -20,7 +20,7 @@ from estimation.methods.mixed_stock import (
     total_weight,
 )
 from estimation.methods.results import Z
-from estimation.models import Estimate, LengthWeight, Status
+from estimation.models import Calibration, Estimate, LengthWeight, Status
 from estimation.phrases import listed
 from estimation.posteriors import Evidence, has_likelihood, posteriors
 from estimation.predictions import Priors
@@ -31,6 +31,7 @@ from surveys.records import FishRecord, Group, SurveyRecord
 from surveys.vocabulary import AgeClass
 
 TOO_RARE_TO_DRAW = 1e-9
+ENOUGH_FOR_OWN_EFFICIENCY = 100  # fish caught; our assumption
 PERHAPS_PARTIAL = (
     "The survey does not say that it recorded every species. Those of the group with no row are "
     "taken to be absent."
@@ -64,6 +65,17 @@ class Member:
             return None
         return Evidence(estimate, priors, (priors.density_per_m2 or math.inf) * estimate.area_m2)
 
+    @property
+    def is_scarce(self) -> bool:
+        """Whether neither its catches nor a calibration say much about its efficiency."""
+        priors = self.sample.priors
+        return (
+            priors is not None
+            and priors.calibration.origin == Calibration.Origin.ASSUMPTION
+            and self.estimate.family == Family.REMOVAL
+            and self.caught < ENOUGH_FOR_OWN_EFFICIENCY
+        )
+
 
 @dataclass
 class Stock:
@@ -74,10 +86,30 @@ class Stock:
     members: list[Member]
     area_m2: float
 
+    @cached_property
+    def pooled(self) -> list[Member]:
+        """Scarce species are one population. Apart, their posteriors' long tails would add up."""
+        scarce = [member for member in self.members if member.is_scarce]
+        alike = [m for m in scarce if len(m.estimate.catches) == len(scarce[0].estimate.catches)]
+        return alike if len(alike) > 1 else []
+
+    @cached_property
+    def apart(self) -> list[Member]:
+        return [member for member in self.members if member not in self.pooled]
+
+    @cached_property
+    def populations(self) -> list[Member]:
+        """Each has a posterior. The pool is last."""
+        if not self.pooled:
+            return self.members
+        catches = list(map(sum, zip(*(m.estimate.catches for m in self.pooled), strict=True)))
+        estimate = new_row(Estimate, catches=catches, area_m2=self.area_m2)
+        return [*self.apart, Member(Sample(estimate, priors=self.pooled[0].sample.priors), [])]
+
     @property
     def weights(self) -> list[tuple[float, float]]:
         """None at all, unless every species has one."""
-        known = [member.weight for member in self.members if member.weight]
+        known = [member.weight for member in self.apart + self.pooled if member.weight]
         return known if len(known) == len(self.members) else []
 
 
@@ -147,9 +179,9 @@ class GroupGrader:
         return Member(Sample(estimate, priors=priors), [])
 
     def finish(self) -> list[GroupResult]:
-        numbers = _numbers({member for stock in self.stocks for member in stock.members})
+        numbers = _numbers({member for stock in self.stocks for member in stock.populations})
         for stock in self.stocks:
-            _from_posteriors(stock, [numbers[member] for member in stock.members])
+            _from_posteriors(stock, [numbers[member] for member in stock.populations])
         return self.results
 
 
@@ -191,25 +223,21 @@ def _as_minimum(stock: Stock, why: NoGrade, remedy: str) -> None:
 
 
 def _from_posteriors(stock: Stock, quantiles: list[Floats]) -> None:
-    result, scheme, members, per_100m2 = (
-        stock.result,
-        stock.scheme,
-        stock.members,
-        100 / stock.area_m2,
-    )
+    result, scheme, per_100m2 = stock.result, stock.scheme, 100 / stock.area_m2
+    members = stock.apart + stock.pooled
     each = [max(member.estimate.estimate or 0, member.caught) for member in members]
     doubtful = sum(n for n, m in zip(each, members, strict=True) if m.estimate.is_lower_bound)
     if doubtful > sum(each) / 2:
         result.is_lower_bound, each = True, [member.caught for member in members]
     amount, totals = sum(each), total_number(quantiles)
     result.density_per_100m2 = per_100m2 * amount
-    result.density_lower, result.density_upper = (per_100m2 * n for n in limits_of(totals))
+    result.density_lower, result.density_upper = _limits(stock, totals, amount)
     if weights := stock.weights:
         means_g, log_sds = [mean for mean, _ in weights], [reach / Z for _, reach in weights]
         grams = sum(fish * mean for fish, mean in zip(each, means_g, strict=True))
-        masses = total_weight(quantiles, means_g, log_sds)
+        masses = total_weight(quantiles, means_g, log_sds, [m.caught for m in stock.pooled])
         result.biomass_g_per_100m2 = per_100m2 * grams
-        result.biomass_lower, result.biomass_upper = (per_100m2 * g for g in limits_of(masses))
+        result.biomass_lower, result.biomass_upper = _limits(stock, masses, grams)
         if scheme and scheme.is_by_biomass:
             amount, totals = grams, masses
     elif not result.caught:
@@ -225,6 +253,14 @@ def _from_posteriors(stock: Stock, quantiles: list[Floats]) -> None:
         from_catch_alone(result, scheme.grade_of(known, stock.area_m2), f"Weights of {unweighed}")
     else:
         _grade(stock, scheme, totals, amount)
+
+
+def _limits(stock: Stock, totals: Floats, amount: float) -> tuple[float, float]:
+    """Per 100 m², and widened if need be to take in the estimate."""
+    (lower, upper), per_100m2 = limits_of(totals), 100 / stock.area_m2
+    if not stock.result.is_lower_bound:
+        lower, upper = min(lower, amount), max(upper, amount)
+    return per_100m2 * lower, per_100m2 * upper
 
 
 def _grade(stock: Stock, scheme: Scheme, totals: Floats, amount: float) -> None:
@@ -251,7 +287,13 @@ def _basis(stock: Stock) -> str:
         opening = IMPLIED if stock.result.implied_zero else "None were caught."
         return f"{opening} Some could have been missed."
     names = listed(f"{member.estimate} ({member.caught:,})" for member in stock.members)
-    return f"It adds up the estimates from the catches of {names}."
+    basis = f"It adds up the estimates from the catches of {names}."
+    if stock.pooled:
+        basis += (
+            f" The limits and grade take those with under {ENOUGH_FOR_OWN_EFFICIENCY} caught and "
+            "no calibration to be equally easy to catch."
+        )
+    return basis
 
 
 def _doubts(stock: Stock, doubtful_fish: float) -> Iterator[str]:
@@ -260,12 +302,7 @@ def _doubts(stock: Stock, doubtful_fish: float) -> Iterator[str]:
             "Most of these fish have no usable estimate, as when catches do not fall. The grade "
             "and the limits lean heavily on the expected efficiency."
         )
-    elif (stock.result.density_per_100m2 or 0) < (stock.result.density_lower or 0):
-        yield (
-            "The estimate uses the catches alone. It lies under the limits, which allow for each "
-            "species being harder to catch than it seemed."
-        )
-    if not stock.result.is_lower_bound and doubtful_fish > stock.result.caught / 10:
+    elif doubtful_fish > stock.result.caught / 10:
         names = listed(str(m.estimate) for m in stock.members if m.estimate.is_lower_bound)
         yield f"The estimate of {names} is unreliable, as when catches do not fall."
     yield from dict.fromkeys(note for m in stock.members for note in m.sample.prior_cautions)

@@ -1,7 +1,7 @@
 """The number and weight of several species together.
 
 Their distributions are combined at fixed Sobol points, so the same data always give the same
-answer. The species are taken to be independent.
+answer. They are taken to be independent.
 """
 
 from collections.abc import Sequence
@@ -41,17 +41,33 @@ def total_number(quantiles: Sequence[Floats]) -> Floats:
 
 
 def total_weight(
-    quantiles: Sequence[Floats], means_g: Sequence[float], log_sds: Sequence[float]
+    quantiles: Sequence[Floats],
+    means_g: Sequence[float],
+    log_sds: Sequence[float],
+    pooled: Sequence[int] = (),
 ) -> Floats:
     """The same for Σ number × mean weight, where each mean weight is lognormal.
 
+    `pooled` has the catches of the last few species, if the last number is theirs together.
+
     >>> total_weight([np.full(POINTS, 10.0), np.full(POINTS, 2.0)], [30, 500], [0, 0])[[0, -1]]
     array([1300., 1300.])
+    >>> np.unique(total_weight([np.full(POINTS, 4.0)], [30, 500], [0, 0], pooled=[2, 1]))
+    array([ 590., 1060.])
     """
-    total, orders = np.zeros(POINTS), _orders(len(quantiles))
-    for fish, mean_g, sd, (order, other) in zip(quantiles, means_g, log_sds, orders, strict=True):
-        total += fish[order] * mean_g * np.exp(sd * NORMAL[other])
+    total, orders = np.zeros(POINTS), _orders(len(means_g))
+    numbers = [fish[order] for fish, (order, _) in zip(quantiles, orders, strict=False)]
+    if pooled:
+        numbers += list(_shared_out(numbers.pop(), pooled))
+    for fish, mean_g, sd, (_, order) in zip(numbers, means_g, log_sds, orders, strict=True):
+        total += fish * mean_g * np.exp(sd * NORMAL[order])
     return np.sort(total)
+
+
+def _shared_out(totals: Floats, catches: Sequence[int]) -> Floats:
+    """Species × points. The missed fish are Dirichlet-multinomial, in the shares of the catch."""
+    random, missed = np.random.default_rng(0), (totals - sum(catches)).astype(np.int64)
+    return (random.multinomial(missed, random.dirichlet(catches, POINTS)) + catches).T.astype(float)
 
 
 def limits_of(totals: Floats) -> tuple[float, float]:

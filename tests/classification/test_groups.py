@@ -17,7 +17,7 @@ from tests.support.building import (
     record_of,
     result_for,
 )
-from tests.support.histories import coarse_stocks
+from tests.support.histories import TEN_SPECIES, coarse_stocks
 from tests.support.reading import text_of
 
 pytestmark = pytest.mark.django_db
@@ -37,9 +37,14 @@ def posterior(catches):
 
 
 @pytest.mark.parametrize(
-    "catches", [[[9, 4], [5, 2], [1, 0]], [[20, 9, 5], [3, 3, 0]], [[150, 110], [9, 1]]]
+    ("catches", "populations"),
+    [
+        ([[9, 4], [5, 2], [1, 0]], [[15, 6]]),
+        ([[80, 40, 25], [30, 19, 9], [3, 3, 0]], [[80, 40, 25], [33, 22, 9]]),
+        ([[150, 110], [9, 1]], [[150, 110], [9, 1]]),
+    ],
 )
-def test_the_chances_by_density_are_those_of_the_sum_of_the_posteriors(catches):
+def test_the_chances_by_density_are_those_of_the_sum_of_the_posteriors(catches, populations):
     scale = sum(map(sum, catches)) / 20
     boundaries = [scale * edge for edge in (11, 13, 16, 22)]
     publish_scheme(GROUP, boundaries)
@@ -47,7 +52,7 @@ def test_the_chances_by_density_are_those_of_the_sum_of_the_posteriors(catches):
         add_survey(catches=dict(zip(["Dace", "Chub", "Barbel"], catches, strict=False)))
     )
     total = [1]
-    for own in catches:
+    for own in populations:
         total = np.convolve(total, posterior(own))
     at_most = np.cumsum(total)[[0, *(int(round(2 * edge, 6)) for edge in boundaries)]]
     expected = np.diff([0, *at_most, 1])[::-1]
@@ -71,6 +76,23 @@ def test_the_chances_by_biomass_allow_for_the_doubt_in_a_mean_weight():
     assert list(result.probabilities.values())[:5] == pytest.approx(
         np.diff([0, *at_most, 1])[::-1], abs=0.015
     )
+
+
+def test_the_missed_fish_of_a_pool_could_be_of_either_species():
+    edges_g = [3450, 3900, 4900, 7000]
+    publish_scheme(GROUP, [edge / 2 for edge in edges_g], "biomass")
+    record = record_of(add_site(), {"Barbel": [2, 1], "Dace": [8, 3]})
+    for catch, line in zip(record.catches, ("450 1000g", "140 40g"), strict=True):
+        catch.fish = [parse_line(line, n + 1) for n, c in enumerate(catch.counts) for _ in range(c)]
+    result = group_result(save_survey(actor=ADMIN, record=record))
+    missed, barbel = N[:400, None], N[:400]
+    joint = posterior([10, 4])[14:414, None] * stats.betabinom.pmf(barbel, missed, 3, 11)
+    grams = 3440 + 1000 * barbel + 40 * (missed - barbel)
+    at_most = [joint[grams <= edge].sum() for edge in edges_g]
+    assert list(result.probabilities.values())[:5] == pytest.approx(
+        np.diff([0, *at_most, 1])[::-1], abs=0.03
+    )
+    assert result.biomass_lower == pytest.approx(3440 / 2)
 
 
 def test_a_species_with_no_weights_leaves_a_minimum_by_biomass():
@@ -131,10 +153,11 @@ def test_with_no_scheme_there_are_figures_and_an_offer(browser_of):
 
 
 @pytest.mark.sqlite_only
-def test_the_limits_cover_a_simulated_truth(run_import):
-    sheet, truth = coarse_stocks(200, shared_efficiency=False)
+@pytest.mark.parametrize("is_shared", [False, True])
+def test_the_limits_cover_a_simulated_truth_of_many_scarce_species(run_import, is_shared):
+    sheet, truth = coarse_stocks(200, shared_efficiency=is_shared, passes=2, means=TEN_SPECIES)
     run_import(sheet)
-    results = GroupResult.objects.filter(species_group__name=GROUP).select_related("survey__site")
+    results = GroupResult.objects.filter(species_group__name="All coarse fish")
     assert (
         np.mean([r.density_lower <= truth[r.survey.site.name] <= r.density_upper for r in results])
         >= 0.9

@@ -6,6 +6,11 @@ from benchmarks.simulation import removal_catches
 
 AREA_M2, TROUT_BOUNDARIES = 200, [2, 5, 12, 21]
 HEADER = "site,date,method,area_m2,species,age_class,pass_1,pass_2,pass_3\n"
+FOUR_SPECIES = {"Chub": 15, "Dace": 30, "Gudgeon": 30, "Barbel": 4}  # mean numbers at a site
+TEN_SPECIES = {
+    **{"Roach": 30, "Dace": 10, "Gudgeon": 10, "Chub": 8, "Perch": 8},
+    **{"Pike": 3, "Bleak": 3, "Common bream": 3, "Barbel": 2, "Tench": 2},
+}
 
 
 def _row(site, year, fish, catches):
@@ -34,18 +39,15 @@ def trout_histories(sites, seed=9):
     return "".join(lines), set(names[declines]), set(names[classes[1] < classes[0]])
 
 
-def coarse_stocks(sites, *, shared_efficiency, seed=9):
-    """Three passes at four species of one group. Gives the sheet, and each site's true density."""
-    random, lines, species = (
-        np.random.default_rng(seed),
-        [HEADER],
-        ["Chub", "Dace", "Gudgeon", "Barbel"],
+def coarse_stocks(sites, *, shared_efficiency, passes=3, means=FOUR_SPECIES, seed=9):
+    """Depletions of one group's species. Gives the sheet, and each site's true density."""
+    random, lines, species = np.random.default_rng(seed), [HEADER], list(means)
+    count, expected = len(species), np.array(list(means.values()))
+    fish = random.negative_binomial(0.62, 0.62 / (0.62 + expected), (sites, count))
+    chance = np.broadcast_to(
+        random.beta(5.58, 3.42, (sites, 1 if shared_efficiency else count)), fish.shape
     )
-    fish = random.negative_binomial(0.62, 0.62 / (0.62 + np.array([15, 30, 30, 4])), (sites, 4))
-    chance = random.beta(5.58, 3.42, (sites, 1 if shared_efficiency else 4))
-    catches = removal_catches(random, fish.ravel(), np.broadcast_to(chance, fish.shape).ravel(), 3)
-    for row, counts in enumerate(catches):
-        lines.append(_row(f"S{row // 4}", 2024, f"{species[row % 4]},", counts))
-    return "".join(lines), {
-        f"S{n}": 100 * total / AREA_M2 for n, total in enumerate(fish.sum(axis=1))
-    }
+    for row, counts in enumerate(removal_catches(random, fish.ravel(), chance.ravel(), passes)):
+        lines.append(_row(f"S{row // count}", 2024, f"{species[row % count]},", counts))
+    densities = 100 * fish.sum(axis=1) / AREA_M2
+    return "".join(lines), {f"S{n}": density for n, density in enumerate(densities)}

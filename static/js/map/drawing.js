@@ -39,16 +39,18 @@ const SiteLayer = L.Layer.extend({
     const pen = canvas.getContext("2d");
     pen.scale(this.sharpness, this.sharpness);
     this.shown = this.inView(this.sites);
-    const room = (size.x * size.y) / (this.shown.length || 1);
+    // Sites with no record are specks, which should not shrink the grades.
+    const room = (size.x * size.y) / (this.shown.filter((site) => site.isRecorded).length || 1);
     this.radius = room > 1500 ? 9 : room > 300 ? 5.5 : room > 60 ? 3.5 : 2.4;
     const stamps = new Map(), half = this.radius + 4;
-    if (this.radius > 5) this.nameTowns(pen, this.shown);
+    const areTownsUnder = this.radius > 5 && this.shown.length < 500;
+    if (areTownsUnder) this.nameTowns(pen, this.shown);
     for (const site of this.shown) {
       const kind = [site.grade, site.minimum, site.is_doubtful, site.isRecorded].join();
       if (!stamps.has(kind)) stamps.set(kind, this.stamp(site, half));
       pen.drawImage(stamps.get(kind), site.x - half, site.y - half, 2 * half, 2 * half);
     }
-    if (this.radius < 5) this.nameTowns(pen, []);
+    if (!areTownsUnder) this.nameTowns(pen, this.radius > 5 ? this.shown.filter((site) => site.isRecorded) : []);
   },
 
   // The largest first, and none over another or under a site.
@@ -86,7 +88,8 @@ const SiteLayer = L.Layer.extend({
     };
     const place = Math.max(site.grade, site.minimum), colour = this.colours[place];
     if (place < 0) {
-      disc(radius * (site.isRecorded ? 0.55 : 0.3), site.isRecorded ? "#77858a" : "#fff", site.isRecorded ? "#fff" : "#77858a");
+      if (site.isRecorded) disc(radius * 0.55, "#77858a", "#fff");
+      else disc(this.shown.length < 500 ? 2.7 : 1.1, "#fff", "#77858a");
       return canvas;
     }
     const isRing = site.grade >= 0 && site.is_doubtful;

@@ -65,7 +65,18 @@
     if (near.length > MOST_IN_POPUP) content.append(element("small", `Zoom in for ${near.length - MOST_IN_POPUP} more.`));
     map.openPopup(content, [near[0].latitude, near[0].longitude], { maxWidth: 220, maxHeight: 260 });
   });
-  addEventListener("beforeprint", () => map.invalidateSize());
+  // Paper is narrower, and should show the same sites. Its layout comes only after "beforeprint".
+  let onScreen;
+  addEventListener("beforeprint", () => {
+    const bounds = map.getBounds(), seen = corners.filter((corner) => bounds.contains(corner));
+    onScreen = { centre: map.getCenter(), zoom: map.getZoom(), wanted: seen.length ? seen : bounds };
+  });
+  matchMedia("print").addEventListener("change", ({ matches }) => {
+    if (!onScreen) return;
+    map.invalidateSize();
+    if (matches) map.fitBounds(onScreen.wanted, { padding: [20, 20], maxZoom: onScreen.zoom, animate: false });
+    else map.setView(onScreen.centre, onScreen.zoom, { animate: false });
+  });
 
   const count = (number) => `${number.toLocaleString("en-GB")} site${number === 1 ? "" : "s"}`;
   status.textContent = `${count(sites.length)} on the map.` + (points.unplaced ? ` ${count(points.unplaced)} with no position cannot be shown.` : " Choose one for its figures.");
