@@ -17,7 +17,7 @@ from classification.models import RegradingPart
 from classification.schemes.preview import count_moves
 from classification.services import BATCH, update_results
 from fisheries_site.accounts.models import User
-from fisheries_site.bulk import collecting_seldom
+from fisheries_site.bulk import collecting_seldom, following_indexes
 from fisheries_site.celery import app
 from fisheries_site.jobs.kinds import Outcome, Progress
 from fisheries_site.jobs.models import Job
@@ -71,6 +71,7 @@ def help_with(job_id: int) -> None:
 
 
 @collecting_seldom()
+@following_indexes()
 @transaction.atomic
 def _do_a_part(job: Job) -> bool:
     waiting = RegradingPart.objects.filter(job=job, is_done=False).order_by("pk")

@@ -3,12 +3,12 @@
 import gc
 import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache, partial
 from operator import itemgetter
 from typing import Any, TypeVar
 
-from django.db import connection, connections, models
+from django.db import Error, connection, connections, models
 from django.db.models.base import ModelState
 from django.utils import timezone
 
@@ -51,6 +51,32 @@ def collecting_seldom() -> Iterator[None]:
         yield
     finally:
         gc.set_threshold(*usual)
+
+
+@contextmanager
+def following_indexes() -> Iterator[None]:
+    """For a batch that looks rows up by key.
+
+    PostgreSQL's statistics lag behind an import, and it would read whole tables for each batch.
+    """
+    if connection.vendor != "postgresql":
+        yield
+        return
+    names = ("enable_seqscan", "enable_hashjoin", "enable_mergejoin", "jit")
+    with connection.cursor() as cursor:
+        cursor.execute("".join(f"SET {name} = off;" for name in names))
+    try:
+        yield
+    finally:
+        with suppress(Error), connection.cursor() as cursor:  # a lost connection keeps no settings
+            cursor.execute("".join(f"RESET {name};" for name in names))
+
+
+def refresh_statistics() -> None:
+    """After a large write, so that pages need not wait for autovacuum to get good plans."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("ANALYZE (SKIP_LOCKED)")
 
 
 def insert_rows(model: type[models.Model], columns: Sequence[str], rows: Iterable[Any]) -> None:

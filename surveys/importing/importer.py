@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from fisheries_site.accounts.access import require
 from fisheries_site.accounts.models import User
 from fisheries_site.accounts.roles import Action
-from fisheries_site.bulk import collecting_seldom
+from fisheries_site.bulk import collecting_seldom, following_indexes
 from fisheries_site.display import day
 from fisheries_site.findings import Finding
 from fisheries_site.jobs.kinds import Progress
@@ -83,6 +83,7 @@ class Checked(NamedTuple):
     cuts: list[Place]  # surveys that would lose catches
 
 
+@following_indexes()
 def _check_batch(gatherer: Gatherer, planner: Planner, batch: list[tuple[Any, ...]]) -> Checked:
     with gatherer.report.apart() as report:
         plans = planner.plan(gatherer.entries(batch))

@@ -12,6 +12,7 @@ from surveys.importing.rows import Row, Sheet
 
 BUFFER_ROWS = 10_000
 BATCH_VISITS, BATCH_ROWS = 400, 20_000
+MOST_OVERRUN = 1.25
 MAX_VISIT_ROWS = 100_000
 NO_SITE = -1
 
@@ -91,16 +92,22 @@ class Staging:
         self.store.commit()
 
     def batches(self) -> Iterator[list[tuple[Any, ...]]]:
-        """A site's surveys go together, since the zeros implied for each depend on the others."""
-        batch, rows = [], 0
-        for visit in self.store.execute(
-            "SELECT scope, key, max(site), sum(size) FROM chunk LEFT JOIN stored USING (key) "
+        """A site's surveys go together, since the zeros implied for each depend on the others.
+
+        A batch runs on to the end of a site, so that two processes do not wait for its lock.
+        """
+        batch, rows, last_site = list[tuple[Any, ...]](), 0, None
+        for *visit, site_id in self.store.execute(
+            "SELECT scope, key, max(site), sum(size), max(site_id) FROM chunk "
+            "LEFT JOIN stored USING (key) "
             "GROUP BY scope, key ORDER BY max(site), max(site_id), min(chunk.rowid)"
         ):
-            batch.append(visit)
-            if (rows := rows + visit[3]) >= BATCH_ROWS or len(batch) == BATCH_VISITS:
+            site, fullness = (visit[2], site_id), max(rows / BATCH_ROWS, len(batch) / BATCH_VISITS)
+            if fullness >= (MOST_OVERRUN if site == last_site else 1):
                 yield batch
                 batch, rows = [], 0
+            batch.append(tuple(visit))
+            rows, last_site = rows + visit[3], site
         if batch:
             yield batch
 

@@ -10,6 +10,7 @@ from django.db import transaction
 from fisheries_site.accounts.access import can
 from fisheries_site.accounts.models import User
 from fisheries_site.accounts.roles import Action
+from fisheries_site.bulk import following_indexes, refresh_statistics
 from fisheries_site.findings import refuse_errors
 from fisheries_site.jobs.kinds import Progress
 from fisheries_site.jobs.models import Job
@@ -24,6 +25,7 @@ from surveys.services.species import add_species
 from surveys.services.surveys import set_states, store_surveys
 from surveys.vocabulary import State
 
+MANY_SURVEYS = 1_000
 NewSurveys = Sequence[tuple[Survey, dict[str, Any]]]  # each with the values that its file gave
 
 
@@ -67,8 +69,11 @@ def store(
         progress(0.99 * done / total, f"Stored and graded {done:,} of {total:,} surveys")
         if done < total:
             let_others_write()
+    if total >= MANY_SURVEYS:
+        refresh_statistics()
 
 
+@following_indexes()
 def _store_batch(gatherer: Gatherer, planner: Planner, job: Job | None, number: int) -> int:
     actor, (batch, wanted) = planner.actor, gatherer.staging.kept(number)
     entries = [entry for entry in gatherer.entries(batch) if entry.first in wanted]
