@@ -8,7 +8,7 @@ from functools import cache, partial
 from operator import itemgetter
 from typing import Any, TypeVar
 
-from django.db import Error, connection, connections, models
+from django.db import Error, connection, connections, models, transaction
 from django.db.models.base import ModelState
 from django.utils import timezone
 
@@ -72,10 +72,12 @@ def following_indexes() -> Iterator[None]:
             cursor.execute("".join(f"RESET {name};" for name in names))
 
 
-def refresh_statistics() -> None:
-    """After a large write, so that pages need not wait for autovacuum to get good plans."""
+def refresh_statistics(*, roughly: bool = False) -> None:
+    """During and after a large write, so that good plans need not wait for autovacuum."""
     if connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
+        with transaction.atomic(), connection.cursor() as cursor:
+            if roughly:
+                cursor.execute("SET LOCAL default_statistics_target = 10")
             cursor.execute("ANALYZE (SKIP_LOCKED)")
 
 

@@ -1,5 +1,6 @@
 """Sharing a job's batches among forked copies of its process, which know all that it knows."""
 
+import gc
 import os
 import signal
 import sys
@@ -87,6 +88,7 @@ def _fork(
         # With these closed, the copy ends when its parent does.
         for pipe in (ours, *children):
             pipe.close()
+        gc.freeze()  # or each collection would walk, and so copy, all of the parent's memory
         prepare()
         while True:
             theirs.send(work(items[theirs.recv()]))

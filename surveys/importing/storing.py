@@ -52,7 +52,7 @@ def store(
     progress: Progress,
 ) -> None:
     """Each batch commits with its results, so others can work and a stopped import can resume."""
-    done = 0
+    done, next_refresh = 0, MANY_SURVEYS
     total = sum(reading.report.surveys[outcome] for outcome in (*WRITTEN, "waiting"))
     progress(0, "Storing sites")
     with transaction.atomic():
@@ -67,10 +67,11 @@ def store(
     ):
         done += count
         progress(0.99 * done / total, f"Stored and graded {done:,} of {total:,} surveys")
+        if done >= next_refresh or MANY_SURVEYS <= done == total:
+            refresh_statistics(roughly=done < total)
+            next_refresh = 3 * done
         if done < total:
             let_others_write()
-    if total >= MANY_SURVEYS:
-        refresh_statistics()
 
 
 @following_indexes()
