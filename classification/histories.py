@@ -4,6 +4,7 @@ A dashboard reads one row for each site in place of every result, and filters in
 """
 
 import math
+import secrets
 import zlib
 from collections import defaultdict
 from collections.abc import Collection, Iterator
@@ -21,6 +22,7 @@ from classification.models import (
     Result,
     Scheme,
     SiteHistory,
+    SitePacking,
     SpeciesGroup,
 )
 from classification.subjects import basis_of
@@ -68,34 +70,25 @@ GRADED = ("grade", "minimum_grade", "no_grade", *PROBABILITY_FIELDS)
 NOT_RELATED = [0.0] * 5
 
 
-def _layout(subject: str) -> np.dtype[Any]:
+def layout_of(subject: str) -> np.dtype[Any]:
     return {SURVEYS: SURVEY, CATCHES: CATCH}.get(subject, GRADE)
 
 
-def stored_for(sites: QuerySet[Site]) -> QuerySet[SiteHistory]:
-    return SiteHistory.objects.filter(site__in=sites, layout=LAYOUT)
-
-
-def load(sites: QuerySet[Site], subject: str) -> Records:
-    rows = sorted(stored_for(sites).filter(subject=subject).values_list("site", "records"))
-    return np.frombuffer(b"".join([records for _, records in rows]), _layout(subject))
-
-
 def sites_without() -> QuerySet[Site]:
-    packed = SiteHistory.objects.filter(subject=SURVEYS, layout=LAYOUT).values("site")
+    packed = SitePacking.objects.filter(layout=LAYOUT).values("site")
     return Site.objects.filter(pk__in=Survey.objects.values("site")).exclude(pk__in=packed)
 
 
 def repack(survey_ids: Collection[int], site_ids: Collection[int]) -> None:
     """Take in some surveys' stored results. The caller has locked their sites, old and new."""
     stored = SiteHistory.objects.filter(site__in=site_ids)
-    kept = defaultdict(list)
-    for subject, packed in stored.filter(layout=LAYOUT).values_list("subject", "records"):
+    current, kept = stored.filter(site__packing__layout=LAYOUT), defaultdict(list)
+    for subject, packed in current.values_list("subject", "records"):
         kept[subject].append(packed)
     others = set(Survey.objects.filter(site__in=site_ids).values_list("pk", flat=True).order_by())
     unchanged, fresh, rows = list(others.difference(survey_ids)), _read(survey_ids), []
     for subject in kept.keys() | fresh.keys():
-        layout = _layout(subject)
+        layout = layout_of(subject)
         old = np.frombuffer(b"".join(kept[subject]), layout)
         records = np.concatenate(
             [old[np.isin(old["survey"], unchanged)], np.array(fresh[subject], layout)]
@@ -103,10 +96,13 @@ def repack(survey_ids: Collection[int], site_ids: Collection[int]) -> None:
         records = records[np.lexsort((records["survey"], records["day"], records["site"]))]
         sites, starts = np.unique(records["site"], return_index=True)
         for site_id, own in zip(sites.tolist(), np.split(records, starts[1:]), strict=False):
-            is_graded = layout is GRADE and bool(own["grade"][-1] > NONE)
-            rows.append((site_id, subject, LAYOUT, is_graded, own.tobytes()))
+            rows.append((site_id, subject, own.tobytes()))
     stored.delete()
-    insert_rows(SiteHistory, ("site_id", "subject", "layout", "is_graded", "records"), rows)
+    insert_rows(SiteHistory, ("site_id", "subject", "records"), rows)
+    SitePacking.objects.filter(site__in=site_ids).delete()
+    # Random, since a count could come round again after a restore.
+    stamp = 1 + secrets.randbits(62)
+    insert_rows(SitePacking, ("site_id", "layout", "stamp"), ((s, LAYOUT, stamp) for s in site_ids))
 
 
 def _read(survey_ids: Collection[int]) -> dict[str, list[tuple[Any, ...]]]:

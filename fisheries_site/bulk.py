@@ -1,4 +1,4 @@
-"""Writing many rows. The ORM spends far longer on building such statements than on running them."""
+"""Many rows at once. The ORM spends far longer on building such statements than on running them."""
 
 import gc
 import json
@@ -8,6 +8,7 @@ from functools import cache, partial
 from operator import itemgetter
 from typing import Any, TypeVar
 
+from django.core.exceptions import EmptyResultSet
 from django.db import Error, connection, connections, models, transaction
 from django.db.models.base import ModelState
 from django.utils import timezone
@@ -153,6 +154,17 @@ def _preparer(field: Any) -> Callable[[Any], Any] | None:
     if isinstance(field, models.DateField) and connection.vendor != "postgresql":
         return partial(field.get_db_prep_save, connection=connections[connection.alias])
     return None
+
+
+def plain_rows(rows: models.QuerySet[Any, Any]) -> list[tuple[Any, ...]]:
+    """Those of a `values_list` of numbers and text, as the database gives them."""
+    try:
+        statement, parameters = rows.query.sql_with_params()
+    except EmptyResultSet:
+        return []
+    with connection.cursor() as cursor:
+        cursor.execute(statement, parameters)
+        return cursor.fetchall()
 
 
 def delete_rows(rows: models.QuerySet[Any]) -> None:

@@ -1,6 +1,7 @@
 """Sharing a job's batches among forked copies of its process, which know all that it knows."""
 
 import gc
+import logging
 import os
 import signal
 import sys
@@ -14,6 +15,7 @@ from django.db import connection
 
 MOST_PROCESSES, LEAST_ITEMS = 2, 6
 
+log = logging.getLogger(__name__)
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
@@ -58,8 +60,11 @@ def map_in_processes(
                 finished: list[Any] = wait(list(busy))
                 for ready in finished:
                     given = busy.pop(ready)
-                    with suppress(EOFError, OSError):
+                    try:
                         done[given] = ready.recv()
+                    except (EOFError, OSError):
+                        log.info("A forked process stopped at batch %s, so it is done here", given)
+                    else:
                         idle.append(ready)
             yield done.pop(position)
     finally:

@@ -9,7 +9,8 @@ from pathlib import Path
 
 from benchmarks.national.clients import Person, percentiles
 from benchmarks.national.running import run, say, web_server
-from classification import histories
+from classification.histories import SURVEYS
+from classification.history_cache import Histories
 from estimation.models import Estimate
 from surveys.models import Site, Survey
 
@@ -58,7 +59,7 @@ def measure(folder: Path, share: float) -> None:
     )
     stored = dict(saved.values_list("survey__survey_ref", "catches"))
     lost = sum(stored.get(reference) != catches for reference, catches in sent.items())
-    unshown = Survey.objects.count() - len(histories.load(Site.objects.all(), histories.SURVEYS))
+    unshown = Survey.objects.count() - len(Histories(Site.objects.all())[SURVEYS])
     errors = [error for person in people for error in person.errors]
     say(f"During an import of {cost.seconds:.0f} s: {len(errors)} errors {errors[:5] or ''}")
     say(f"  {len(sent):,} surveys sent, {lost} lost, and {unshown} missing from the dashboards")

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from django.db import connection
 
-from benchmarks.national.running import say, started
+from benchmarks.national.running import say, started, vacuum
 from classification.schemes.services import derive_scheme, put_in_use
 from classification.subjects import Subjects
 from fisheries_site.accounts.models import User
@@ -25,6 +25,7 @@ START_SECONDS = 8
 
 
 def _rebuild_s(admin: User, workers: int) -> float:
+    vacuum()
     with ExitStack() as stack:
         for _ in range(workers):
             stack.enter_context(started(*WORKER))

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import requests
+from django.db import connection
 
 FISHERIES = [sys.executable, "-m", "fisheries_site"]
 
@@ -53,6 +54,13 @@ def run(*arguments: object) -> Cost:
             log.seek(0)
             sys.exit(f"Failed: {arguments}\n{log.read()[-3000:]}")
     return Cost(time.perf_counter() - start, peak_mb)
+
+
+def vacuum() -> None:
+    """As autovacuum would have by then, on a server that has it on."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("VACUUM ANALYZE")
 
 
 @contextmanager

@@ -10,6 +10,7 @@ from classification.dashboards.river import Course
 from classification.dashboards.scope import SURE, Scope, confidence
 from classification.dashboards.shares import Tally
 from classification.histories import FIGURES, REASON_CODES, REASONS, UNRECORDED
+from fisheries_site.bulk import plain_rows
 from fisheries_site.display import percent
 from fisheries_site.figures import Figure, Layer, whole_percent
 
@@ -86,7 +87,7 @@ def grid_mark(row: Row) -> dict[str, str]:
 def map_points(scope: Scope) -> dict[str, Any]:
     """Columns, not rows, which halves its size. A grade is a place in `letters`, or -1."""
     placed = scope.sites.exclude(latitude=None).order_by("pk")
-    rows = list(placed.values_list("pk", "latitude", "longitude", "name", "source_id"))
+    rows = plain_rows(placed.values_list("pk", "latitude", "longitude", "name", "source_id"))
     known = set(scope.standings["site"].tolist())
     rows = [row for row in rows if row[0] in known]
     records = scope.standings.take(scope.standings["site"].searchsorted([row[0] for row in rows]))

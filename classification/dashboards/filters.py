@@ -3,13 +3,14 @@
 from typing import Any
 
 from django import forms
-from django.db.models import Count, Q
 from django.http import QueryDict
 
-from classification import histories
-from classification.dashboards.scope import Place, Scope
+from classification.dashboards.scope import Place, Scope, is_last, years_surveyed
+from classification.histories import NONE
+from classification.history_cache import Histories
 from classification.subjects import Subject, Subjects
 from fisheries_site.accounts.models import Region, User
+from fisheries_site.pages import LongSelect
 from surveys.models import Reach, River, Site
 from surveys.selection import only_simulated, select
 from surveys.vocabulary import Method
@@ -30,10 +31,10 @@ def _place(model: Any, widget: Any = forms.HiddenInput) -> forms.ModelChoiceFiel
 
 
 class DashboardFilters(forms.Form):
-    region = _place(Region, forms.Select)
+    region = _place(Region, LongSelect)
     river, reach, site = _place(River), _place(Reach), _place(Site)
     group = forms.CharField(label="Fish", required=False, max_length=40, widget=forms.Select)
-    year_from, year_to = _year("From", widget=forms.Select), _year("To", widget=forms.Select)
+    year_from, year_to = _year("From", widget=LongSelect), _year("To", widget=LongSelect)
     year = _year("Year", widget=forms.HiddenInput)  # for both ends
     method = forms.ChoiceField(choices=[("", "Any method"), *Method.choices], required=False)
     counting = forms.ChoiceField(
@@ -80,10 +81,11 @@ class DashboardFilters(forms.Form):
         subject = subjects.get(code) or subjects.get(f"{code}+")
         if code and not subject:
             self.add_error("group", f"Use one of: {', '.join(subjects)}.")
+        stored = Histories(sites.none() if self.errors else sites)
         return Scope(
             place=place,
-            sites=sites.none() if self.errors else sites,
-            subject=subject or _fullest(sites, subjects),
+            stored=stored,
+            subject=subject or _fullest(stored, subjects),
             subjects=subjects,
             simulated=simulated,
             first_year=given.get("year_from"),
@@ -106,7 +108,8 @@ class DashboardFilters(forms.Form):
         scope, boxes = self.scope, dict[str, Any](self.fields)
         self.data = {**self.data, **self.kept(), "year": ""}
         boxes["group"].widget.choices = [(code, s.name) for code, s in scope.subjects.items()]
-        years = sorted({*scope.years_surveyed, scope.first_year or 0, scope.last_year or 0} - {0})
+        ends = {scope.first_year or 0, scope.last_year or 0} - {0}
+        years = sorted(ends.union(years_surveyed(scope.stored)))
         for end, any_year in (("year_from", "First"), ("year_to", "Latest")):
             boxes[end].widget.choices = [("", any_year), *((y, str(y)) for y in years[::-1])]
         regions = list(boxes["region"].queryset)
@@ -118,9 +121,12 @@ class DashboardFilters(forms.Form):
         return self
 
 
-def _fullest(sites: Any, subjects: dict[str, Subject]) -> Subject:
+def _fullest(stored: Histories, subjects: dict[str, Subject]) -> Subject:
     """The fish graded at most sites, or else recorded at most."""
-    rows = histories.stored_for(sites).filter(subject__in=subjects).values_list("subject")
-    counts = rows.annotate(graded=Count("pk", filter=Q(is_graded=True)), recorded=Count("pk"))
-    fullness = {code: rest for code, *rest in counts}
-    return max(subjects.values(), key=lambda subject: fullness.get(subject.code, [0, 0]))
+
+    def fullness(subject: Subject) -> tuple[int, int]:
+        records = stored[subject.code]
+        grades = records["grade"][is_last(records["site"])]
+        return int((grades > NONE).sum()), len(grades)
+
+    return max(subjects.values(), key=fullness)

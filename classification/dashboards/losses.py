@@ -25,8 +25,12 @@ def losses(scope: Scope) -> Listing:
     at = last["site"].searchsorted(catches["site"]).clip(max=len(last) - 1)
     is_listed = last["site"][at] == catches["site"]
     catches, at = catches.compress(is_listed), at[is_listed]
-    pairs, pair = np.unique((at << 32) + _main_species()[catches["species"]], return_inverse=True)
-    now, days = last.take(pairs >> 32), catches["day"].astype(np.int64)
+    main = _main_species()
+    cells = at * len(main) + main[catches["species"]]
+    has_rows = np.zeros(len(last) * len(main), bool)  # quicker than sorting the cells
+    has_rows[cells] = True
+    pairs, pair = np.flatnonzero(has_rows), has_rows.cumsum(dtype=np.int32)[cells].astype(int) - 1
+    now, days = last.take(pairs // len(main)), catches["day"].astype(np.int64)
     is_caught, is_alike = catches["fish"] > 0, catches["method"] == last["method"][at]
 
     def count(among: Any, weights: Any = None) -> Any:
@@ -49,7 +53,7 @@ def losses(scope: Scope) -> Listing:
     hits, misses = seen[lost] + 1, np.maximum(before - seen, 0)[lost] + 1
     log_chance_of_luck = betaln(hits, misses + since[lost]) - betaln(hits, misses)
     order = lost[np.lexsort((-fish[lost], log_chance_of_luck))]
-    columns = (pairs & 0xFFFF_FFFF, last_seen, seen, before, since)
+    columns = (pairs % len(main), last_seen, seen, before, since)
     return _listing(scope, now.take(order), *(column[order] for column in columns))
 
 

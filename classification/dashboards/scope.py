@@ -1,6 +1,6 @@
 """The records that a dashboard's filters select, with each site counted once."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from classification import histories
 from classification.histories import GRADE, NONE, REASON_CODES, Records
+from classification.history_cache import Histories
 from classification.models import GRADES, RELATIVE_GRADES, Scheme
 from classification.subjects import Subject
 from fisheries_site.accounts.models import Region
@@ -18,11 +19,16 @@ from surveys.vocabulary import State
 
 Place = Region | River | Reach | Site
 Wholes = NDArray[np.int64]
+OF_ANY_FISH = ("surveys_to_date", "surveys", "_without_fish")
 SURE = 0.7  # our assumption: a grade that is less probable than this is doubtful
 
 
 def years_of(records: Records) -> Wholes:
     return records["day"].astype(np.int64) // 10_000
+
+
+def years_surveyed(stored: Histories) -> list[int]:
+    return np.flatnonzero(np.bincount(years_of(stored[histories.SURVEYS]))).tolist()
 
 
 def site_years(records: Records) -> Wholes:
@@ -54,11 +60,11 @@ def take_away_grades(records: Records, which: Any, reason: str) -> None:
 
 
 def _blanks(count: int, reason: str) -> Records:
-    records = np.zeros(count, GRADE)
-    take_away_grades(records, slice(None), reason)
+    blank = np.zeros(1, GRADE)
+    take_away_grades(blank, slice(None), reason)
     for name in histories.FIGURES:
-        records[name] = np.nan
-    return records
+        blank[name] = np.nan
+    return blank.repeat(count)
 
 
 def _unrecorded(surveys: Records) -> Records:
@@ -66,6 +72,11 @@ def _unrecorded(surveys: Records) -> Records:
     for name in histories.SURVEY.names or ():
         records[name] = surveys[name]
     return records
+
+
+def _whole(records: Records) -> Records:
+    """Without their fields, which NumPy would copy one by one."""
+    return records.view(f"V{records.itemsize}")
 
 
 def _overlay(
@@ -76,14 +87,14 @@ def _overlay(
         at = keys.searchsorted(their_keys).clip(max=len(keys) - 1)
         # A site can be stored or moved between one query and the next.
         is_there = keys[at] == their_keys
-        records.put(at[is_there], others.compress(is_there))
+        _whole(records).put(at[is_there], _whole(others.compress(is_there)))
     return records
 
 
 @dataclass
 class Scope:
     place: Place | None  # none for all the user's regions
-    sites: QuerySet[Site]
+    stored: Histories  # shared with those that `but` makes
     subject: Subject
     subjects: dict[str, Subject]
     simulated: bool
@@ -92,11 +103,17 @@ class Scope:
     method: str = ""
     approved_only: bool = False
     relative: bool = False
-    _loaded: dict[str, Any] = field(default_factory=dict)  # shared with those that `but` makes
 
     def but(self, **changes: Any) -> "Scope":
         """The same sites, with other fish or years."""
-        return replace(self, **changes)
+        other = replace(self, **changes)
+        if changes.keys() == {"subject"}:
+            vars(other).update({name: getattr(self, name) for name in OF_ANY_FISH})
+        return other
+
+    @property
+    def sites(self) -> QuerySet[Site]:
+        return self.stored.sites
 
     @property
     def letters(self) -> str:
@@ -118,14 +135,9 @@ class Scope:
             return f"in {first}" if first == last else f"from {first} to {last}"
         return f"since {first}" if first else f"up to {last}" if last else ""
 
-    def stored(self, subject: str) -> Records:
-        if subject not in self._loaded:
-            self._loaded[subject] = histories.load(self.sites, subject)
-        return self._loaded[subject]
-
     def counted(self, subject: str) -> Records:
         """Those that pass the filters, and any from before the period."""
-        records, states = self.stored(subject), histories.STATES
+        records, states = self.stored[subject], histories.STATES
         if self.approved_only:
             wanted = records["state"] == states.index(State.APPROVED)
         else:
@@ -144,15 +156,7 @@ class Scope:
     @property
     def site_links(self) -> Wholes:
         """Each site's id, region and river, which is 0 if it has none."""
-        if "sites" not in self._loaded:
-            rows = self.sites.order_by("pk").values_list("pk", "region", "river")
-            links = [(pk, region_id, river_id or 0) for pk, region_id, river_id in rows]
-            self._loaded["sites"] = np.array(links, np.int64).reshape(-1, 3)
-        return self._loaded["sites"]
-
-    @property
-    def years_surveyed(self) -> list[int]:
-        return np.flatnonzero(np.bincount(years_of(self.stored(histories.SURVEYS)))).tolist()
+        return self.stored.links[:, :3]
 
     @cached_property
     def surveys_to_date(self) -> Records:
@@ -162,10 +166,14 @@ class Scope:
     def surveys(self) -> Records:
         return self.in_period(self.surveys_to_date)
 
+    def count_in(self, state: State) -> int:
+        """Whatever the filters."""
+        states = self.stored[histories.SURVEYS]["state"]
+        return int((states == histories.STATES.index(state)).sum())
+
     @property
     def returned(self) -> int:
-        states = self.stored(histories.SURVEYS)["state"]
-        return int((states == histories.STATES.index(State.RETURNED)).sum())
+        return self.count_in(State.RETURNED)
 
     @cached_property
     def visits_to_date(self) -> Records:
@@ -211,13 +219,14 @@ class Scope:
         return records.take(np.argsort(records["day"], kind="stable")[::-1])
 
     @cached_property
+    def _without_fish(self) -> Records:
+        records, surveyed = _blanks(len(self.site_links), "not_surveyed"), latest(self.surveys)
+        records["site"] = ids = self.site_links[:, 0]
+        return _overlay(records, ids, _unrecorded(surveyed), surveyed["site"])
+
+    @cached_property
     def standings(self) -> Records:
         """A record for every site, from the last year that it recorded the fish."""
-        records = _blanks(len(self.site_links), "not_surveyed")
-        records["site"] = ids = self.site_links[:, 0]
-        for others in (
-            _unrecorded(latest(self.surveys)),
-            latest(self.in_period(self.yearly_to_date)),
-        ):
-            _overlay(records, ids, others, others["site"])
-        return records
+        records = _whole(self._without_fish).copy().view(GRADE)
+        recorded = latest(self.in_period(self.yearly_to_date))
+        return _overlay(records, self.site_links[:, 0], recorded, recorded["site"])

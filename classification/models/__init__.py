@@ -1,7 +1,7 @@
 from classification.models.assessments import Assessment
 from classification.models.calibrating import CalibrationCheck, Publication
 from classification.models.groups import SpeciesGroup
-from classification.models.histories import RegradingPart, SiteHistory, SiteHoldings
+from classification.models.histories import RegradingPart, SiteHistory, SiteHoldings, SitePacking
 from classification.models.results import GroupResult, NoGrade, Result
 from classification.models.schemes import (
     BOUNDARIES,
@@ -31,6 +31,7 @@ __all__ = [
     "Scheme",
     "SiteHistory",
     "SiteHoldings",
+    "SitePacking",
     "SpeciesGroup",
     "fish_code",
 ]

@@ -11,8 +11,6 @@ class SiteHistory(models.Model):
 
     site = models.ForeignKey(Site, on_delete=models.CASCADE, related_name="+")
     subject = models.CharField(max_length=40)
-    layout = models.PositiveBigIntegerField()
-    is_graded = models.BooleanField()  # at its last visit
     records = models.BinaryField()
 
     class Meta:
@@ -20,6 +18,17 @@ class SiteHistory(models.Model):
 
     def __str__(self) -> str:
         return f"The {self.subject} of site {self.site_id}"
+
+
+class SitePacking(models.Model):
+    """How a site's histories are packed. Its stamp changes whenever they do."""
+
+    site = models.OneToOneField(Site, models.CASCADE, primary_key=True, related_name="packing")
+    layout = models.PositiveBigIntegerField()
+    stamp = models.PositiveBigIntegerField()
+
+    def __str__(self) -> str:
+        return f"The packing of site {self.site_id}"
 
 
 class SiteHoldings(models.Model):

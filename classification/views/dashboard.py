@@ -1,5 +1,6 @@
 """The dashboards of any place, from all the user's regions down to a site."""
 
+import gzip
 from collections import defaultdict
 from typing import Any
 
@@ -9,7 +10,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
 from django.utils import timezone
-from django.views.decorators.gzip import gzip_page
+from django.views.decorators.vary import vary_on_headers
 
 from classification.dashboards import figures, river, shares, tables
 from classification.dashboards.filters import DashboardFilters
@@ -115,10 +116,14 @@ def map_page(request: HttpRequest) -> HttpResponse:
     return board.show("map", {"page": page_of(request, _worst_first(board.scope))})
 
 
-@gzip_page
+@vary_on_headers("Accept-Encoding")
 def map_points(request: HttpRequest) -> HttpResponse:
     points = figures.map_points(Board(request).scope)
-    return JsonResponse(points, json_dumps_params={"separators": (",", ":")})
+    reply = JsonResponse(points, json_dumps_params={"separators": (",", ":")})
+    if "gzip" in request.headers.get("Accept-Encoding", ""):
+        # Django's own level takes longer than all the rest, for a fifth fewer bytes.
+        reply.content, reply["Content-Encoding"] = gzip.compress(reply.content, 1), "gzip"
+    return reply
 
 
 def _needing_attention(summary: Summary) -> dict[str, Listing]:

@@ -5,11 +5,14 @@ from typing import Any
 from django import forms
 from django.http import HttpRequest
 
+from classification.dashboards.scope import years_surveyed
+from classification.history_cache import Histories
 from estimation.models import AgeSplit, Estimate
 from fisheries_site.accounts.access import actor_of
 from fisheries_site.accounts.models import Region
+from fisheries_site.pages import LongSelect
 from surveys.models import Site, Survey
-from surveys.selection import only_simulated, select, survey_years
+from surveys.selection import only_simulated, select
 from surveys.vocabulary import Method, State
 
 AGE_SPLITS = {"unclear": [AgeSplit.UNCLEAR], "automatic": [AgeSplit.AGES, AgeSplit.LENGTHS]}
@@ -24,7 +27,7 @@ class FilterBar(forms.Form):
     )
     region = forms.ModelChoiceField(Region.objects.none(), required=False)
     site = forms.ModelChoiceField(Site.objects.none(), required=False, widget=forms.HiddenInput)
-    year = forms.IntegerField(required=False, min_value=1, max_value=9000, widget=forms.Select)
+    year = forms.IntegerField(required=False, min_value=1, max_value=9000, widget=LongSelect)
     method = forms.ChoiceField(choices=[("", "Any method"), *Method.choices], required=False)
     state = forms.ChoiceField(choices=[("", "Any state"), *State.choices], required=False)
     age_split = forms.ChoiceField(
@@ -45,7 +48,8 @@ class FilterBar(forms.Form):
         self.fields = {name: self.fields[name] for name in names}
         self.is_valid()
         if "year" in names:
-            years = survey_years(self.user, {"region": self.chosen.get("region")})
+            sites = select(Site.objects, self.user, {"region": self.chosen.get("region")})
+            years = years_surveyed(Histories(sites))[::-1]
             self.fields["year"].widget.choices = [("", "Any year"), *((y, str(y)) for y in years)]
 
     @property

@@ -67,7 +67,10 @@ def home(request: HttpRequest) -> HttpResponse:
     if actor.role == Role.MANAGER:
         context["falls"] = _falls(board.scope)
     if can(actor, Action.APPROVE):
-        context["waiting"] = _first(surveys.filter(state=State.SUBMITTED))
+        context["waiting"] = {
+            "count": board.scope.count_in(State.SUBMITTED),
+            "rows": surveys.filter(state=State.SUBMITTED)[:LEADING],
+        }
     if can(actor, Action.CALIBRATE):
         fitted = Calibration.objects.filter(origin=Calibration.Origin.FITTED)
         context["unpublished"] = _first(

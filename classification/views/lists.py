@@ -14,6 +14,7 @@ from fisheries_site.downloads import download
 from fisheries_site.pages import page_of
 from surveys.models import Catch, Pass, PassCount, Site, Survey
 
+MOST_COUNTED = 500
 SURVEY_FILTERS = ("q", "region", "year", "method", "state", "site")
 
 
@@ -49,7 +50,7 @@ def surveys(request: HttpRequest) -> HttpResponse:
     page = page_of(request, bar.apply().select_related("site__river", "site__region"))
     context = {"bar": bar, "page": page, "rows": summarise(list(page))}
     unclear = Estimate.objects.filter(age_split=AgeSplit.UNCLEAR, survey__in=bar.apply())
-    context["unclear_splits"] = unclear.count()
+    context |= {"unclear_splits": unclear[: MOST_COUNTED + 1].count(), "most_counted": MOST_COUNTED}
     return render(request, "classification/surveys.html", context)
 
 

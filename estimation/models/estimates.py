@@ -89,6 +89,11 @@ class Estimate(FishGroup):
                 name="estimate_limits_possible",
             ),
         ]
+        indexes = [
+            models.Index(
+                fields=["survey"], condition=Q(age_split="unclear"), name="estimate_unclear_split"
+            )
+        ]
 
     @property
     def caught(self) -> int:

@@ -3,6 +3,7 @@ from typing import Any
 
 from django.db import models
 from django.db.models import Q
+from django.db.models.functions import Upper
 from django.urls import reverse
 
 from fisheries_site.accounts.access import RegionalQuerySet
@@ -113,6 +114,7 @@ class Survey(models.Model):
 
     class Meta:
         ordering = ["-date", "-pk"]
+        indexes = [models.Index(Upper("survey_ref"), name="survey_by_reference")]
         constraints = [
             *limits.range_constraints("survey", limits.SURVEY),
             *(limits.choice_constraint("survey", name, kind) for name, kind in CHOICES.items()),

@@ -9,9 +9,10 @@ from django.core.management import call_command
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from classification import history_cache
 from classification.dashboards.tables import TABLES
 from classification.histories import sites_without
-from classification.models import SiteHistory
+from classification.models import SitePacking
 from fisheries_site.installation import finish_upgrade
 from surveys.models import Reach, Survey
 from surveys.records import load_record
@@ -253,6 +254,7 @@ def test_queries_do_not_grow_with_the_data(browser_of):
     def queries():
         counts = {}
         for path in paths:
+            history_cache._remembered.clear()
             with CaptureQueriesContext(connection) as made:
                 assert client.get(path).status_code == 200
             counts[path] = len(made)
@@ -270,7 +272,7 @@ def test_queries_do_not_grow_with_the_data(browser_of):
 def test_an_upgrade_packs_what_an_earlier_release_did_not(table):
     add_river("North")
     before = table("sites")
-    SiteHistory.objects.update(layout=1)
+    SitePacking.objects.update(layout=1)
     assert (sites_without().count(), table("summary")[0]["surveys"]) == (2, 0)
     finish_upgrade(lambda *_: None)
     assert table("sites") == before
