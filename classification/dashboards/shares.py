@@ -1,5 +1,6 @@
 """Counting sites by grade."""
 
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -79,16 +80,13 @@ def tallies(records: Records, keys: Wholes, letters: str) -> dict[int, Tally]:
         key: Tally(
             dict(zip(letters, grades, strict=True)),
             dict(zip(letters, expected, strict=True)),
-            dict(
-                sorted(
-                    ((r, n) for r, n in zip(REASONS, reasons, strict=True) if n),
-                    key=lambda row: -row[1],
-                )
-            ),
-            *map(int, others),
+            dict((+Counter(dict(zip(REASONS, reasons, strict=True)))).most_common()),
+            or_better=int(floors),
+            good_by_catch=int(good),
+            doubtful=int(doubtful),
             key=key,
         )
-        for key, grades, expected, reasons, *others in zip(*columns, strict=True)
+        for key, grades, expected, reasons, floors, good, doubtful in zip(*columns, strict=True)
     }
 
 
