@@ -3,7 +3,7 @@
 Run: python -m benchmarks.nation FOLDER [SHARE_OF_THE_NATION]
 """
 
-import sys
+import argparse
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -196,4 +196,7 @@ def write_nation(folder: Path, share: float = 1) -> Files:
 
 
 if __name__ == "__main__":
-    print(*write_nation(Path(sys.argv[1]), *map(float, sys.argv[2:])), sep="\n")
+    parser = argparse.ArgumentParser()
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("share", type=float, nargs="?", default=1, help="of the nation")
+    print(*write_nation(**vars(parser.parse_args())), sep="\n")
