@@ -31,6 +31,23 @@ def test_every_kind_of_page_is_accessible_and_fits_a_phone(page):
         assert_accessible(page, path)
 
 
+def test_the_filter_shows_the_age_class_of_its_fish(page):
+    page.goto("/dashboard/")
+    fish = page.get_by_label("Fish", exact=True)
+    fish.select_option(label="Atlantic salmon >0+")
+    needed_px = fish.evaluate("""select => {
+        const alone = select.parentNode.appendChild(select.cloneNode());
+        alone.append(select.selectedOptions[0].cloneNode(true));
+        alone.style.cssText = "position: fixed; width: max-content";
+        const width = alone.offsetWidth;
+        alone.remove();
+        return width;
+    }""")
+    for width in (360, 800, 1240):
+        page.set_viewport_size({"width": width, "height": 800})
+        assert fish.bounding_box()["width"] >= needed_px, width
+
+
 def test_a_rivers_report_prints_on_a_few_pages(page):
     page.goto("/dashboard/report/?river=4")
     assert int(re.search(rb"/Count (\d+)", page.pdf(format="A4"))[1]) <= 3
