@@ -1,7 +1,8 @@
 PYTHON ?= python3
 PORT ?= 8000
 BIN = .venv/bin
-PYTEST = $(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
+# Idle BLAS threads spin, and would take the other test workers' cores.
+PYTEST = env OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 INSTALL = $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
 .PHONY: run test test-sqlite test-postgres test-wheel test-git lint pins

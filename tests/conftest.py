@@ -20,8 +20,8 @@ def pytest_itemcollected(item):
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(items):
     """The slowest files start first, so that the workers finish together."""
-    slowest = ("test_fits.py", "test_sheet.py")
-    items.sort(key=lambda item: (item.path.name not in slowest, "end_to_end" not in item.nodeid))
+    slowest, slow = ("test_fits.py", "test_sheet.py"), ("end_to_end", "operations")
+    items.sort(key=lambda item: (item.path.name not in slowest, item.path.parent.name not in slow))
 
 
 @pytest.fixture(scope="session")
