@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from fisheries_site.accounts.models import User
-from surveys.models import Site
+from surveys.models import Site, Survey
 
 PLACES = ("region", "river", "site", "survey")
 
@@ -45,3 +45,8 @@ def select(rows: Any, user: User, filters: Mapping[str, Any]) -> Any:
     if "q" in given:
         rows = rows.filter(**{f"{to_site}pk__in": Site.objects.search(given["q"])})
     return rows
+
+
+def survey_years(user: User, filters: Mapping[str, Any]) -> list[int]:
+    dates = select(Survey.objects, user, filters).dates("date", "year", order="DESC")
+    return [date.year for date in dates]

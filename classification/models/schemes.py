@@ -120,8 +120,9 @@ class Scheme(Versioned):
             return [limit * area_m2 / 100 for limit in self.ceilings_per_100m2]
         return [_most_fish(limit, area_m2) for limit in self.ceilings_per_100m2]
 
-    def grade_of(self, amount: float, area_m2: float) -> str:
-        return GRADES[sum(amount <= ceiling for ceiling in self.ceilings(area_m2))]
+    def grade_of(self, fish: float, area_m2: float) -> str:
+        """`fish` is in grams where the scheme is by biomass."""
+        return GRADES[sum(fish <= ceiling for ceiling in self.ceilings(area_m2))]
 
     def class_ranges(self) -> list[str]:
         """Those of classes A to F, in words."""
