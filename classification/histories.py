@@ -33,6 +33,7 @@ from surveys.models import Pass, Site, Survey
 from surveys.vocabulary import AgeClass, Method, State
 
 Records = NDArray[Any]  # in order of site, then date
+Wholes = NDArray[np.int64]
 
 SURVEYS, CATCHES = "surveys", "catches"  # any other subject is the code of some graded fish
 METHODS, STATES = ["", *Method.values], State.values
@@ -72,6 +73,11 @@ NOT_RELATED = [0.0] * 5
 
 def layout_of(subject: str) -> np.dtype[Any]:
     return {SURVEYS: SURVEY, CATCHES: CATCH}.get(subject, GRADE)
+
+
+def as_bytes(records: Records) -> Records:
+    """A view without their fields, which NumPy would copy one by one."""
+    return records.view(f"V{records.itemsize}")
 
 
 def sites_without() -> QuerySet[Site]:

@@ -7,14 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from django.db.models import BigIntegerField, Case, Q, QuerySet, When
 from django.db.models.functions import Coalesce
-from numpy.typing import NDArray
 
-from classification.histories import LAYOUT, Records, layout_of
+from classification.histories import LAYOUT, Records, Wholes, as_bytes, layout_of
 from classification.models import SiteHistory
 from fisheries_site.bulk import plain_rows
 from surveys.models import Site
 
-Wholes = NDArray[np.int64]
 MOST_NAMED = 5_000  # sites in one query
 
 
@@ -71,10 +69,8 @@ def _up_to_date(subject: str, site_ids: Wholes, stamps: Wholes) -> Remembered:
     is_kept = np.isin(known.site_ids, stale, invert=True)
     ids = np.append(known.site_ids[is_kept], stale)
     order = ids.argsort(kind="stable")
-    # As plain bytes, which NumPy joins many times faster than it does fields.
-    layout = known.records.dtype
     parts = (_of(known.records, stale, invert=True), _read(subject, stale))
-    records = np.concatenate([part.view(f"V{layout.itemsize}") for part in parts]).view(layout)
+    records = np.concatenate([as_bytes(part) for part in parts]).view(known.records.dtype)
     records = records.take(records["site"].argsort(kind="stable"))
     records.flags.writeable = False
     stamps = np.append(known.stamps[is_kept], stamps[is_stale])

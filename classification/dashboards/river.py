@@ -7,7 +7,8 @@ from scipy.sparse.csgraph import minimum_spanning_tree, shortest_path
 from scipy.spatial.distance import cdist
 
 from classification.dashboards.listing import Listing, rounded
-from classification.dashboards.scope import Scope, Wholes, years_of
+from classification.dashboards.scope import Scope, years_of
+from classification.histories import Wholes
 from estimation.methods.catches import Floats
 
 MOST_TO_CHAIN = 1_500

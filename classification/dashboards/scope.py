@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 from numpy.typing import NDArray
 
 from classification import histories
-from classification.histories import GRADE, NONE, REASON_CODES, Records
+from classification.histories import GRADE, NONE, REASON_CODES, Records, Wholes, as_bytes
 from classification.history_cache import Histories
 from classification.models import GRADES, RELATIVE_GRADES, Scheme
 from classification.subjects import Subject
@@ -18,7 +18,6 @@ from surveys.models import Reach, River, Site
 from surveys.vocabulary import State
 
 Place = Region | River | Reach | Site
-Wholes = NDArray[np.int64]
 OF_ANY_FISH = ("surveys_to_date", "surveys", "_without_fish")
 SURE = 0.7  # our assumption: a grade that is less probable than this is doubtful
 
@@ -74,11 +73,6 @@ def _unrecorded(surveys: Records) -> Records:
     return records
 
 
-def _whole(records: Records) -> Records:
-    """Without their fields, which NumPy would copy one by one."""
-    return records.view(f"V{records.itemsize}")
-
-
 def _overlay(
     records: Records, keys: NDArray[Any], others: Records, their_keys: NDArray[Any]
 ) -> Records:
@@ -87,7 +81,7 @@ def _overlay(
         at = keys.searchsorted(their_keys).clip(max=len(keys) - 1)
         # A site can be stored or moved between one query and the next.
         is_there = keys[at] == their_keys
-        _whole(records).put(at[is_there], _whole(others.compress(is_there)))
+        as_bytes(records).put(at[is_there], as_bytes(others.compress(is_there)))
     return records
 
 
@@ -227,6 +221,6 @@ class Scope:
     @cached_property
     def standings(self) -> Records:
         """A record for every site, from the last year that it recorded the fish."""
-        records = _whole(self._without_fish).copy().view(GRADE)
+        records = as_bytes(self._without_fish).copy().view(GRADE)
         recorded = latest(self.in_period(self.yearly_to_date))
         return _overlay(records, self.site_links[:, 0], recorded, recorded["site"])

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from classification.dashboards.scope import SURE, Scope, Wholes, confidence, years_of
-from classification.histories import NONE, REASONS, UNRECORDED, Records
+from classification.dashboards.scope import SURE, Scope, confidence, years_of
+from classification.histories import NONE, REASONS, UNRECORDED, Records, Wholes
 from fisheries_site.accounts.models import Region
 from surveys.models import Reach, River, Section
 
