@@ -146,6 +146,12 @@ def test_an_officer_finds_the_unclear_ones_and_decides(run_import, pages):
     assert "None to show" in text_of(pages.get("/surveys/age-splits/"))
 
 
+def test_a_count_of_unclear_ones_that_stops_short_says_so(run_import, pages, monkeypatch):
+    monkeypatch.setattr("classification.views.lists.MOST_COUNTED", 0)
+    run_import(counts(TROUT), lengths(EVEN), region="North")
+    assert "Over 0 imported catch" in text_of(pages.get("/surveys/"))
+
+
 def test_a_sites_zeros_count_once_its_catches_are_split(run_import):
     empty = NO_RUNS | {"SURVEY_ID": 71, "SPECIES_ID": "", "ZERO_CATCH": "Yes"}
     for files, is_counted in (([counts(TROUT, empty)], False), ([lengths(FRY + PARR)], True)):

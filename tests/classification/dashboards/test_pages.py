@@ -1,3 +1,4 @@
+import gzip
 import io
 import re
 from html import unescape
@@ -198,3 +199,21 @@ def test_markup_in_a_name_stays_text(manager):
     ]:
         page = manager.get(path).text
         assert ("&lt;b&gt;x" in page, "<b>x" in page) == (True, False), path
+
+
+def test_the_maps_points_are_compressed_only_for_those_who_ask(manager):
+    add_survey(add_site("Ford", grid_reference="SD 5000 6000"))
+    plain = manager.get("/dashboard/map.json")
+    packed = manager.get("/dashboard/map.json", headers={"Accept-Encoding": "gzip"})
+    assert plain.json()["sites"]["name"] == ["Ford"]
+    assert (plain.get("Content-Encoding"), packed["Content-Encoding"]) == (None, "gzip")
+    assert gzip.decompress(packed.content) == plain.content
+    assert "Accept-Encoding" in packed["Vary"]
+
+
+def test_the_filters_keep_their_choices_and_a_regions_name_stays_text(browser_of):
+    user = add_user("manager", "North", "<b>South")
+    region = add_survey(add_site(region="<b>South")).site.region
+    page = browser_of(user).get("/dashboard/", {"region": region.pk, "year_to": 2020}).text
+    assert f'<option value="{region.pk}" selected>&lt;b&gt;South</option>' in page
+    assert page.count('<option value="2020" selected>') == 1
